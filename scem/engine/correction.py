@@ -1,0 +1,53 @@
+"""How an estimator changes the model's flow: true flow = SCEM's flow + Σ aₖ(t) φₖ(x)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scem.engine.grid import Grid
+
+
+class Modes(NamedTuple):
+    """Vector fields `vectors[row, column, east or north, mode]` (float32), constant past the edges."""
+
+    grid: Grid
+    vectors: np.ndarray
+
+    @classmethod
+    def none(cls) -> "Modes":
+        return cls(Grid(0.0, 0.0, 1.0, 1.0, 1, 1), np.zeros((1, 1, 2, 0), np.float32))
+
+    @property
+    def size(self) -> int:
+        return self.vectors.shape[3]
+
+    def at(self, x_m: np.ndarray, y_m: np.ndarray) -> np.ndarray:
+        """Each mode at each point: `[point, east or north, mode]`."""
+        return self.grid.sample(self.vectors, x_m, y_m)
+
+
+# The columns of `Correction.knots` that follow the modal coefficients, counted from the end.
+DRIFT_EAST_M_S, DRIFT_NORTH_M_S, LOG_WAVE_HEIGHT, LOG_WAVE_PERIOD, WAVE_TURN_RAD = range(-5, 0)
+EXTRA_COLUMNS = 5
+
+
+class Correction(NamedTuple):
+    """Corrections at evenly spaced times: linear between them, and constant before and after.
+
+    A row of `knots` (float32) holds the coefficients of the `regional` and `local` current modes and
+    of the `wind` modes, then a uniform drift added to all oil, the logarithms of factors on wave
+    height and period, and an anticlockwise turn of the waves.
+    """
+
+    regional: Modes
+    local: Modes
+    wind: Modes
+    start_s: float
+    interval_s: float
+    knots: np.ndarray
+
+    @classmethod
+    def none(cls) -> "Correction":
+        return cls(
+            Modes.none(), Modes.none(), Modes.none(), 0.0, 1.0, np.zeros((1, EXTRA_COLUMNS), np.float32)
+        )

@@ -1,0 +1,1 @@
+"""Forcing as arrays, and its values on the model grid."""

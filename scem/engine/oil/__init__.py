@@ -1,0 +1,1 @@
+"""Oil particles and what happens to them."""

@@ -1,0 +1,56 @@
+"""Everything that fixes a simulation. Times are seconds since 1970 UTC."""
+
+from dataclasses import dataclass, field
+
+import shapely
+
+from scem.engine.coast import Coast
+from scem.engine.forcing.fields import Forcing
+from scem.engine.grid import BBox, Frame, Grid
+from scem.engine.oil.properties import Oil
+from scem.engine.settings import Physics, Uncertainty
+
+
+@dataclass(frozen=True)
+class Release:
+    """Oil let go evenly over a point, line or area (in degrees) between two times."""
+
+    geometry: shapely.Geometry
+    start_s: float
+    end_s: float
+    volume_m3: float
+    oil: Oil
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    bbox: BBox
+    nx: int
+    ny: int
+    coast: Coast
+    releases: tuple[Release, ...]
+    currents: Forcing
+    wind: Forcing
+    waves: Forcing = ()
+    bathymetry: Forcing = ()
+    currents_include: frozenset[str] = frozenset()
+    step_s: float = 900.0
+    horizon_s: float = 86_400.0
+    particles: int = 3000
+    members: int = 32
+    seed: int = 1
+    physics: Physics = field(default_factory=Physics)
+    uncertainty: Uncertainty = field(default_factory=Uncertainty)
+
+    @property
+    def frame(self) -> Frame:
+        return Frame.around(self.bbox)
+
+    @property
+    def grid(self) -> Grid:
+        return Grid.over(self.bbox, self.nx, self.ny)
+
+    @property
+    def start_s(self) -> float:
+        """Step k of the time lattice begins at `start_s + k * step_s`."""
+        return min(release.start_s for release in self.releases)

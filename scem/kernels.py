@@ -1,0 +1,65 @@
+"""How Numba kernels are compiled and where they are cached.
+
+Numba checks only the file that defines a kernel, so an edit to a function inlined from another file
+would leave stale machine code. This cache is keyed by all of the engine's source instead.
+"""
+
+import functools
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import caching
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# NaN and infinity keep their meaning, so that a numerical failure can be seen.
+_FAST_MATH = {"contract", "arcp", "nsz", "afn", "reassoc"}
+
+
+@functools.cache
+def cache_folder() -> Path:
+    """Where this version's compiled kernels are kept. `SCEM_CACHE_DIR` moves it."""
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    for source in sorted((Path(__file__).parent / "engine").rglob("*.py")):
+        digest.update(source.read_bytes())
+    root = os.environ.get("SCEM_CACHE_DIR") or platformdirs.user_cache_dir("scem")
+    return Path(root) / "kernels" / digest.hexdigest()[:16]
+
+
+class _Locator(caching.UserWideCacheLocator):
+    def get_cache_path(self) -> str:
+        return str(cache_folder() / Path(self._py_file).parent.name)
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    dispatcher = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy", **options)(function)
+    config: Any = numba.config
+    others = config.CACHE_LOCATOR_CLASSES
+    config.CACHE_LOCATOR_CLASSES = f"{__name__}._Locator"
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:
+        pass  # Nowhere to write: compile in every process, which only costs time.
+    finally:
+        config.CACHE_LOCATOR_CLASSES = others
+    return cast(Function, dispatcher)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that runs without the GIL and may allocate arrays."""
+    return _compile(function)
+
+
+def hot(function: Function) -> Function:
+    """Compile a function that allocates nothing, so that passing arrays costs no reference counts."""
+    return _compile(function, _nrt=False)
+
+
+def inline(function: Function) -> Function:
+    """Compile a small function that allocates nothing into each of its callers."""
+    return _compile(function, _nrt=False, forceinline=True)
