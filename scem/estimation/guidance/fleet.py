@@ -1,0 +1,109 @@
+"""What the planner is told and what it answers. Positions are degrees, times seconds since 1970 UTC."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import shapely
+from pydantic import TypeAdapter
+
+Kind = Literal["uav", "usv", "drifter", "buoy", "vessel"]
+Strategy = Literal["guided", "ladder"]
+Status = Literal[
+    "measuring", "searching", "returning", "recovering", "holding", "paused", "silent", "refused"
+]
+Position = tuple[float, float]
+"""Longitude and latitude."""
+
+ALL_SENSORS = frozenset({"current", "wind", "waves", "oil"})
+STEERED_KINDS = frozenset({"uav", "usv", "vessel"})
+
+
+@dataclass(frozen=True)
+class Platform:
+    """A sensor carrier at its last known position. `seen_s` is None until it first reports."""
+
+    id: str
+    kind: Kind
+    lon: float
+    lat: float
+    max_speed_m_s: float | None = None
+    sensors: frozenset[str] = ALL_SENSORS
+    seen_s: float | None = None
+    paused: bool = False
+    base: Position | None = None
+    return_by_s: float | None = None
+    range_m: float | None = None
+
+    @property
+    def steered(self) -> bool:
+        return self.kind in STEERED_KINDS and bool(self.max_speed_m_s)
+
+    @property
+    def afloat(self) -> bool:
+        return self.kind != "uav"
+
+
+@dataclass(frozen=True)
+class Zone:
+    """An area, in degrees, that platforms of these kinds must keep out of."""
+
+    id: str
+    geometry: shapely.Geometry
+    kinds: frozenset[str] = STEERED_KINDS
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The operator's choices. Range is measured from `vessel`, or else from the fleet's first vessel."""
+
+    strategy: Strategy = "guided"
+    separation_m: float = 100.0
+    silence_s: float = 3600.0
+    vessel: Position | None = None
+    zones: tuple[Zone, ...] = ()
+
+
+@dataclass(frozen=True)
+class Waypoint:
+    """Where to be, and when. `gain` is the share of the oil forecast's error variance it should remove."""
+
+    lon: float
+    lat: float
+    time_s: float
+    reason: str
+    gain: float = 0.0
+    measure: bool = True
+
+
+@dataclass(frozen=True)
+class Route:
+    """Straight legs from `start` at `start_s`. `reason` explains the status, or why there are no legs."""
+
+    platform: str
+    status: Status
+    reason: str
+    start: Position
+    start_s: float
+    waypoints: tuple[Waypoint, ...] = ()
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A route for each steered platform, in the fleet's order."""
+
+    issued_s: float
+    strategy: Strategy
+    routes: tuple[Route, ...] = ()
+
+    def route(self, platform: str) -> Route | None:
+        return next((route for route in self.routes if route.platform == platform), None)
+
+    def to_json(self) -> str:
+        return _PLAN.dump_json(self).decode()
+
+    @staticmethod
+    def from_json(text: str | bytes) -> "Plan":
+        return _PLAN.validate_json(text)
+
+
+_PLAN = TypeAdapter(Plan)
