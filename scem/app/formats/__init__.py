@@ -1,0 +1,1 @@
+"""Reading the files that responders have, and writing the ones they need."""

@@ -1,0 +1,114 @@
+"""Runs a parser in a short-lived process, so that a crash, a hang or a blow-up costs only that process.
+
+Arguments and results are JSON in which NumPy arrays may stand. Nothing is pickled, so a child that a file
+has subverted cannot run code in its parent.
+"""
+
+import importlib
+import io
+import json
+import os
+import subprocess
+import sys
+from typing import IO, Any
+
+import numpy as np
+
+from scem.errors import InputError
+
+TIME_LIMIT_S = 300.0
+MEMORY_LIMIT_BYTES = 4 * 2**30
+_ARRAY = "\0array"
+_REMEDY = "Check that the file is whole, and fetch or export it again."
+
+
+def call(target: str, arguments: dict[str, Any], field: str, time_limit_s: float = TIME_LIMIT_S) -> Any:
+    """The result of `target` ("module:function"). Any failure is an InputError, by default about `field`."""
+    job = io.BytesIO()
+    _send({"target": target, "arguments": arguments, "field": field}, job)
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PROJ_NETWORK": "OFF"}
+    try:
+        finished = subprocess.run(
+            [sys.executable, "-P", "-m", __name__],
+            input=job.getvalue(),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=environment,
+            timeout=time_limit_s,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(field, f"Reading it took more than {time_limit_s:g} s.", _REMEDY) from None
+    if finished.returncode:
+        raise InputError(field, f"It crashed the reader (exit code {finished.returncode}).", _REMEDY)
+    reply = _receive(io.BytesIO(finished.stdout))
+    if "refusal" in reply:
+        raise InputError(*reply["refusal"])
+    return reply["result"]
+
+
+def refusal(error: Exception, field: str) -> InputError:
+    """What to tell the user of an exception that a library raised on their file."""
+    if isinstance(error, InputError):
+        return error
+    if isinstance(error, MemoryError):
+        return InputError(field, "Reading it needs too much memory.", "Cut it to a smaller area or period.")
+    # An OSError's full text holds the path on the server.
+    detail = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+    return InputError(field, f"It is damaged or cannot be read ({detail[:200] or 'no detail'}).", _REMEDY)
+
+
+def _send(message: Any, stream: IO[bytes]) -> None:
+    arrays: list[np.ndarray] = []
+
+    def set_aside(value: Any) -> Any:
+        if isinstance(value, np.generic):
+            return value.item()
+        arrays.append(np.ascontiguousarray(value))
+        return {_ARRAY: arrays[-1].dtype.str, "shape": arrays[-1].shape}
+
+    stream.write(json.dumps(message, default=set_aside).encode() + b"\n")
+    for array in arrays:
+        stream.write(array.reshape(-1).view(np.uint8).data)
+
+
+def _receive(stream: IO[bytes]) -> Any:
+    def fetch(item: dict[str, Any]) -> Any:
+        if _ARRAY not in item:
+            return item
+        kind = np.dtype(item[_ARRAY])
+        data = bytearray(stream.read(int(np.prod(item["shape"])) * kind.itemsize))
+        return np.frombuffer(data, kind).reshape(item["shape"])
+
+    return json.loads(stream.readline(), object_hook=fetch)
+
+
+def _limit_resources() -> None:
+    if sys.platform == "linux":
+        import resource
+
+        # The limit on CPU time ends a child whose parent was killed.
+        limits = {resource.RLIMIT_DATA: MEMORY_LIMIT_BYTES, resource.RLIMIT_CPU: 2 * int(TIME_LIMIT_S)}
+        for kind, most in (limits | {resource.RLIMIT_CORE: 0}).items():
+            hard = resource.getrlimit(kind)[1]
+            resource.setrlimit(kind, (most if hard == resource.RLIM_INFINITY else min(most, hard), hard))
+
+
+def _serve() -> None:
+    _limit_resources()
+    # C libraries print to standard output, which must carry the reply alone.
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    job = _receive(sys.stdin.buffer)
+    module, function = job["target"].split(":")
+    try:
+        reply = {"result": getattr(importlib.import_module(module), function)(**job["arguments"])}
+    except Exception as error:
+        reply = {"refusal": refusal(error, job["field"]).args}
+    _send(reply, replies)
+    replies.flush()
+    # A damaged file can crash a library's clean-up after a good reply.
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,63 @@
+"""Currents, wind, waves and bathymetry from files. All parsing happens in a child process."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from scem.app.formats import child
+from scem.engine.forcing.fields import Layer
+
+if TYPE_CHECKING:
+    from scem.app.formats.forcing.summary import ForcingSummary
+    from scem.engine.grid import BBox
+
+FieldName = Literal["currents", "wind", "waves", "bathymetry"]
+_JOBS = "scem.app.formats.forcing.jobs"
+
+
+class Request(NamedTuple):
+    """One field of one file. `name` is what messages and the layer call the file."""
+
+    path: Path | str
+    field: str
+    mapping: Mapping[str, str] | None = None
+    name: str = ""
+
+
+def summarise(path: Path | str, mapping: Mapping[str, str] | None = None) -> "ForcingSummary":
+    """What a file provides, where and when. InputError if it provides nothing usable."""
+    from scem.app.formats.forcing.summary import ForcingSummary  # The child has no use for pydantic.
+
+    arguments = {"path": str(path), "mapping": dict(mapping or {})}
+    return ForcingSummary.model_validate(child.call(f"{_JOBS}:summarise", arguments, "file"))
+
+
+def read_many(
+    requests: Sequence[Request], bbox: "BBox", start_s: float, end_s: float | None = None
+) -> list[tuple[Layer, ...]]:
+    """The layers of each request, all read by one child.
+
+    A layer reaches a few cells past the box and one time past each end. Where a file misses the box or
+    the period, it gives its nearest edge, so that the engine can say how far off it is.
+    """
+    if not requests:
+        return []
+    wanted = [
+        [str(path), field, dict(mapping or {}), name or Path(path).name]
+        for path, field, mapping, name in requests
+    ]
+    arguments = {"requests": wanted, "bbox": bbox, "start_s": start_s, "end_s": end_s}
+    replies = child.call(f"{_JOBS}:read", arguments, "forcing")
+    return [tuple(Layer(**layer) for layer in layers) for layers in replies]
+
+
+def read_layers(
+    path: Path | str,
+    field: str,
+    bbox: "BBox",
+    start_s: float,
+    end_s: float | None = None,
+    mapping: Mapping[str, str] | None = None,
+) -> tuple[Layer, ...]:
+    """One field of one file. See `read_many`."""
+    return read_many([Request(path, field, mapping)], bbox, start_s, end_s)[0]

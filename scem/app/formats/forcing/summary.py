@@ -1,0 +1,18 @@
+"""What a forcing file holds."""
+
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+
+from scem.app.formats.forcing import FieldName
+
+
+class ForcingSummary(BaseModel):
+    provides: list[FieldName]
+    bbox: tuple[float, float, float, float] | None = Field(
+        description="West, south, east, north. Null for a station series that states no position."
+    )
+    start: datetime | None = Field(description="Null if the data is steady, as bathymetry is.")
+    end: datetime | None
+    max_speed_m_s: dict[str, float] = Field(description="Of surface `currents` and 10 m `wind`.")
+    assumptions: list[str] = Field(description="Each guess that the reader made.")
