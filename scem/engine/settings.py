@@ -2,13 +2,11 @@
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from scem.engine.flow.settings import FlowSettings
+
 
 class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class FlowSettings(Settings):
-    """The flow solver."""
 
 
 class Physics(Settings):

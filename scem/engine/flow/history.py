@@ -1,0 +1,130 @@
+"""An incident's current, wind and wave forcing through time, worked out as they are asked for."""
+
+import math
+import threading
+from collections import OrderedDict
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from scem.engine.flow.media import Air, AirState, Sea, wind_grid
+from scem.engine.flow.projection import water_mask
+from scem.engine.forcing import shortfalls
+from scem.engine.forcing.regrid import Target
+from scem.engine.forcing.sampler import Sampler
+from scem.engine.grid import Grid
+from scem.engine.scenario import Scenario
+from scem.errors import NumericalError
+
+BLOCK_STEPS = 16
+CACHE_BYTES = 96 << 20
+SHALLOWEST_M = 1.0
+# Solver states are kept for this many recent blocks, and for every so many before them.
+RESTART_BLOCKS = 32
+
+
+class FlowBlock(NamedTuple):
+    """`BLOCK_STEPS + 1` frames of cell-centred `[frame, row, column, component]`, as float32.
+
+    `current` is on the flow grid, and the rest on the wind grid. `waves` is NaN where no forcing gives them.
+    """
+
+    first_step: int
+    current: np.ndarray
+    wind: np.ndarray
+    ekman_wind: np.ndarray
+    waves: np.ndarray
+
+
+class FlowHistory:
+    """Safe to read from several threads. A block is the same whenever it is worked out."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self.grid, self.wind_grid = scenario.grid, wind_grid(scenario)
+        self.water = water_mask(scenario.coast, self.grid)
+        sea, air = _target(scenario, self.grid), _target(scenario, self.wind_grid)
+        self._currents = Sampler("currents", scenario.currents, sea)
+        self._wind = Sampler("wind", scenario.wind, air)
+        self._waves = Sampler("waves", scenario.waves, air)
+        self._bathymetry = Sampler("bathymetry", scenario.bathymetry, sea)
+        shortfalls.require_cover(self._currents, scenario.releases)
+        shortfalls.require_cover(self._wind, scenario.releases)
+        self.depth_m = self._depth_m()
+
+        self._sea, self._air = Sea(scenario, self.water, self._currents), Air(scenario, self._wind)
+        self._no_waves = np.full(
+            (BLOCK_STEPS + 1, self.wind_grid.ny, self.wind_grid.nx, 4), np.nan, np.float32
+        )
+        self._restarts: dict[int, tuple[np.ndarray, AirState]] = {0: (self._sea.start(), self._air.start())}
+        self._blocks: OrderedDict[int, FlowBlock] = OrderedDict()
+        # Two locks, so that reading a stored block never waits for the solver.
+        self._storing, self._solving = threading.Lock(), threading.Lock()
+
+    def block(self, step: int) -> FlowBlock:
+        """The block that holds a step, from the start of that step to its end."""
+        if step < 0:
+            raise ValueError(f"Step {step} is before the incident starts.")
+        number = int(step) // BLOCK_STEPS
+        if (block := self._stored(number)) is not None:
+            return block
+        with self._solving:
+            if (block := self._stored(number)) is not None:
+                return block
+            for earlier in range(max(n for n in self._restarts if n <= number), number):
+                self._solve(earlier)
+            return self._solve(number)
+
+    def notices(self, start_s: float, end_s: float, x_m: np.ndarray, y_m: np.ndarray) -> list[str]:
+        """The fallbacks that stand in for missing forcing at these points, between these times."""
+        samplers = (self._currents, self._wind, self._waves, self._bathymetry)
+        return [
+            text for sampler in samplers for text in shortfalls.notices(sampler, start_s, end_s, x_m, y_m)
+        ]
+
+    def doubt(self, time_s: float, x_m: np.ndarray, y_m: np.ndarray) -> tuple[float, float]:
+        """For current and wind, averaged over points: 0 inside the data, rising to 1 far from it."""
+        return self._currents.doubt(time_s, x_m, y_m), self._wind.doubt(time_s, x_m, y_m)
+
+    def _depth_m(self) -> np.ndarray:
+        constant_m = self._scenario.physics.flow.depth_m
+        if not self._bathymetry.series:
+            return np.full(self.water.shape, constant_m, np.float32)
+        depth_m = self._bathymetry.trusted_values(np.array([self._scenario.start_s]))[0, ..., 0]
+        return np.maximum(np.nan_to_num(depth_m, nan=constant_m), SHALLOWEST_M)
+
+    def _stored(self, number: int) -> FlowBlock | None:
+        with self._storing:
+            if number in self._blocks:
+                self._blocks.move_to_end(number)
+            return self._blocks.get(number)
+
+    def _solve(self, number: int) -> FlowBlock:
+        first_step = number * BLOCK_STEPS
+        time_s = self._scenario.start_s + (first_step + np.arange(BLOCK_STEPS + 1)) * self._scenario.step_s
+        sea_state, air_state = self._restarts[number]
+        current, sea_state = self._sea.run(sea_state, time_s)
+        wind, ekman_wind, air_state = self._air.run(air_state, time_s)
+        if not math.isfinite(float(current.sum()) + float(wind.sum())):
+            raise NumericalError(f"The flow solver lost a finite answer after step {first_step}.")
+        waves = self._waves.trusted_values(time_s) if self._waves.series else self._no_waves
+        block = FlowBlock(first_step, current, wind, ekman_wind, waves)
+
+        self._restarts.pop(number + 1, None)
+        self._restarts[number + 1] = sea_state, air_state
+        for old in [n for n in self._restarts if n % RESTART_BLOCKS][:-RESTART_BLOCKS]:
+            del self._restarts[old]
+        block_bytes = current.nbytes + 2 * wind.nbytes + (waves is not self._no_waves) * waves.nbytes
+        with self._storing:
+            self._blocks[number] = block
+            while len(self._blocks) > max(2, CACHE_BYTES // block_bytes):
+                self._blocks.popitem(last=False)
+        return block
+
+
+def _target(scenario: Scenario, grid: Grid) -> Target:
+    sea = scenario.coast.land_fraction(grid) == 0
+    if sea.all():
+        return Target(scenario.frame, grid, np.full(sea.shape, np.inf))
+    return Target(scenario.frame, grid, ndimage.distance_transform_edt(sea, (grid.dy_m, grid.dx_m)))
