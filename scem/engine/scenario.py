@@ -13,13 +13,17 @@ from scem.engine.settings import Physics, Uncertainty
 
 @dataclass(frozen=True)
 class Release:
-    """Oil let go evenly over a point, line or area (in degrees) between two times."""
+    """Oil let go evenly over a point, line or area (in degrees) between two times.
+
+    `rates` are the relative rates of flow in equal parts of that period.
+    """
 
     geometry: shapely.Geometry
     start_s: float
     end_s: float
     volume_m3: float
     oil: Oil
+    rates: tuple[float, ...] = (1.0,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,5 +56,5 @@ class Scenario:
 
     @property
     def start_s(self) -> float:
-        """Step k of the time lattice begins at `start_s + k * step_s`."""
-        return min(release.start_s for release in self.releases)
+        """Step k of the time lattice begins at `start_s + k * step_s`, from the earliest release."""
+        return min(release.start_s for release in self.releases) - self.uncertainty.head_start_s

@@ -1,0 +1,77 @@
+"""The state of one simulated spill."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+SURFACE, SUBMERGED, STRANDED, OUTSIDE, UNRELEASED = range(5)
+STATUS_NAMES = ("surface", "submerged", "stranded", "outside")
+"""By status. Unreleased particles are never shown."""
+
+LOSSES = ("evaporated", "dispersed", "recovered")
+
+PATCH = np.dtype(
+    [
+        ("first", "u8"),  # its particles are first to stop - 1, in order of release
+        ("next", "u8"),  # the first of them still unreleased
+        ("stop", "u8"),
+        ("release", "u8"),
+        ("born_s", "f8"),
+        ("slick_m3", "f8"),  # the volume that spreads as one slick with it
+        ("source_m2", "f8"),  # the area that slick was released over
+        ("released_m3", "f8"),
+        *((f"{loss}_m3", "f8") for loss in LOSSES),
+        ("wind_axis_m", "f8"),  # how much longer than wide Lehr's ellipse is
+        ("area_m2", "f8"),  # of that ellipse
+        ("mixed_m2", "f8"),  # variance along one axis that turbulence has given it
+        ("round_m", "f8"),  # the radius that mechanical spreading has given it
+        ("downwind_m", "f8"),  # and the further reach along the wind
+        ("exposure", "f8"),  # evaporative: volumes of air that have passed each volume of oil
+        ("evaporated_share", "f8"),
+        ("water_content", "f8"),
+        ("density_kg_m3", "f8"),  # of the emulsion
+        ("viscosity_cst", "f8"),
+    ],
+    align=True,
+)
+"""Oil of one release and about one age, which spreads and weathers together."""
+
+
+class Particles(NamedTuple):
+    """Arrays by particle, and the patches they belong to. Never changed once returned.
+
+    Positions are frame metres, and times are seconds after the scenario's start. `volume_m3` is oil
+    alone, without the water of its emulsion.
+    """
+
+    x_m: np.ndarray
+    y_m: np.ndarray
+    depth_m: np.ndarray
+    volume_m3: np.ndarray
+    status: np.ndarray
+    released_s: np.ndarray
+    stranded_s: np.ndarray  # when it last came ashore
+    droplet_m: np.ndarray  # diameter, while submerged
+    patience: np.ndarray  # hazard left before it next sinks, surfaces or refloats
+    patches: np.ndarray
+
+    @property
+    def surface(self) -> np.ndarray:
+        return self.status == SURFACE
+
+    @property
+    def afloat(self) -> np.ndarray:
+        """On or under the surface."""
+        return self.status <= SUBMERGED
+
+    @property
+    def released(self) -> np.ndarray:
+        return self.status != UNRELEASED
+
+    def centroid(self) -> tuple[float, float] | None:
+        """The centre of volume of the surface oil, if there is any."""
+        weights = np.where(self.surface, self.volume_m3, 0.0)
+        total = weights.sum()
+        if not total > 0:
+            return None
+        return float((weights * self.x_m).sum() / total), float((weights * self.y_m).sum() / total)
