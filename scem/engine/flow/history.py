@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from scem.engine.flow.media import Air, AirState, Sea, wind_grid
+from scem.engine.flow.air import Air, AirState, wind_grid
 from scem.engine.flow.projection import water_mask
+from scem.engine.flow.sea import Sea
+from scem.engine.flow.solver import State
 from scem.engine.forcing import shortfalls
 from scem.engine.forcing.regrid import Target
 from scem.engine.forcing.sampler import Sampler
@@ -57,7 +59,7 @@ class FlowHistory:
         self._no_waves = np.full(
             (BLOCK_STEPS + 1, self.wind_grid.ny, self.wind_grid.nx, 4), np.nan, np.float32
         )
-        self._restarts: dict[int, tuple[np.ndarray, AirState]] = {0: (self._sea.start(), self._air.start())}
+        self._restarts: dict[int, tuple[State, AirState]] = {0: (self._sea.start(), self._air.start())}
         self._blocks: OrderedDict[int, FlowBlock] = OrderedDict()
         # Two locks, so that reading a stored block never waits for the solver.
         self._storing, self._solving = threading.Lock(), threading.Lock()

@@ -15,6 +15,7 @@ from scem.engine.scenario import Release
 from scem.errors import InputError
 
 FURTHEST_FILL_M = 50_000.0
+FURTHEST_BRIDGE_S = 86_400.0
 _MOST_EXTENTS = 4
 _NOUNS = {"currents": "current", "wind": "wind", "waves": "wave", "bathymetry": "depth"}
 _REPLACEMENTS = {"waves": "waves are worked out from the wind", "bathymetry": "the constant depth is used"}
@@ -82,9 +83,10 @@ def _time_notice(sampler: Sampler, series: Series, kind: int, maps: np.ndarray) 
 def _reaches(sampler: Sampler, series: Series, release: Release) -> bool:
     # A map stands for the interval round it: a daily mean is stamped at noon.
     slack_s = series.spacing_s / 2
-    if not series.steady and (
-        release.end_s < series.first_s - slack_s or release.start_s > series.time_s[-1] + slack_s
-    ):
+    if series.first_s <= release.start_s <= series.time_s[-1]:
+        slack_s = max(slack_s, FURTHEST_BRIDGE_S)
+    near = (series.time_s >= release.start_s - slack_s) & (series.time_s <= release.end_s + slack_s)
+    if not (series.steady or near.any()):
         return False
     source = series.source
     lon, lat = shapely.get_coordinates([release.geometry, release.geometry.representative_point()]).T
