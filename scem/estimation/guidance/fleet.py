@@ -14,6 +14,8 @@ Status = Literal[
 Position = tuple[float, float]
 """Longitude and latitude."""
 
+INTERVAL_S = 900.0
+"""Time between a platform's measuring waypoints, counted from the incident's start."""
 ALL_SENSORS = frozenset({"current", "wind", "waves", "oil"})
 STEERED_KINDS = frozenset({"uav", "usv", "vessel"})
 
@@ -65,7 +67,10 @@ class Rules:
 
 @dataclass(frozen=True)
 class Waypoint:
-    """Where to be, and when. `gain` is the share of the oil forecast's error variance it should remove."""
+    """Where to be, and when. `gain` is the share of the oil forecast's error variance it should remove.
+
+    On a passage that lasts more than one interval, `towards` is where the passage ends.
+    """
 
     lon: float
     lat: float
@@ -73,6 +78,7 @@ class Waypoint:
     reason: str
     gain: float = 0.0
     measure: bool = True
+    towards: Position | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,93 @@
+"""Turns a platform into a pilot with its constraints, or says why it can have no route."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+import numpy as np
+
+from scem.engine.scenario import Scenario
+from scem.estimation.guidance.constraints.chart import Chart, chart_for
+from scem.estimation.guidance.constraints.limits import Endurance, Range
+from scem.estimation.guidance.constraints.motion import Currents, Motion
+from scem.estimation.guidance.constraints.pilot import Pilot
+from scem.estimation.guidance.constraints.separation import Traffic
+from scem.estimation.guidance.fleet import Platform, Position, Rules
+
+QUAY_M = 1000.0
+"""A boat whose base is ashore returns to open water at most this far from it."""
+
+
+class NoRoute(Exception):
+    """The request cannot be met. The message is for the operator."""
+
+
+class Briefing:
+    def __init__(
+        self, scenario: Scenario, currents: Currents, fleet: Sequence[Platform], rules: Rules, now_s: float
+    ) -> None:
+        self._scenario, self._currents, self._rules, self._now_s = scenario, currents, rules, now_s
+        self._frame = scenario.frame
+        self._positions = {platform.id: self._place((platform.lon, platform.lat)) for platform in fleet}
+        self.traffic = Traffic(self._frame, rules.separation_m, self._positions)
+        tethered = any(platform.range_m is not None for platform in fleet)
+        vessels = [platform for platform in fleet if platform.kind == "vessel" and platform.range_m is None]
+        self._anchor = vessels[0] if vessels and tethered and rules.vessel is None else None
+
+    def pilot(self, platform: Platform) -> Pilot:
+        if platform is self._anchor:
+            raise NoRoute("Other platforms' range is measured from it, so its crew steers it.")
+        assert platform.max_speed_m_s
+        position = self._positions[platform.id]
+        if platform.afloat and not self._scenario.coast.grid.contains(*position):
+            raise NoRoute("It is outside the incident's box, where the coast is unknown. Bring it inside.")
+        if platform.afloat and self._scenario.coast.is_land(*position):
+            raise NoRoute("By the incident's coastline it is on land. Steer it to open water by hand.")
+        chart = chart_for(self._scenario, platform.kind, self._rules.zones)
+        motion = Motion(self._frame, platform.max_speed_m_s, self._currents if platform.afloat else None)
+        tether = self._range(platform, motion)
+        endurance = self._endurance(platform, chart, motion, tether)
+        pilot = Pilot(platform, chart, motion, self.traffic, position, self._now_s, tether, endurance)
+        if pilot.footing is None:
+            raise NoRoute("Land or keep-out zones hem it in. Steer it to open space by hand.")
+        if endurance and not pilot.at_base and not pilot.can_return(self._now_s):
+            raise NoRoute(_stranded(endurance, pilot.footing))
+        return pilot
+
+    def _range(self, platform: Platform, motion: Motion) -> Range | None:
+        if platform.range_m is None:
+            return None
+        if self._anchor:
+            return Range(motion, self._positions[self._anchor.id], platform.range_m)
+        if (vessel := self._rules.vessel or platform.base) is None:
+            raise NoRoute("It has a range, but the vessel's position is unknown. Give that position.")
+        return Range(motion, self._place(vessel), platform.range_m)
+
+    def _endurance(
+        self, platform: Platform, chart: Chart, motion: Motion, tether: Range | None
+    ) -> Endurance | None:
+        if platform.return_by_s is None:
+            return None
+        if platform.base is None:
+            raise NoRoute("It has an endurance, but no base to return to. Give it a base.")
+        base = self._place(platform.base)
+        if zone := chart.zone_at(base):
+            raise NoRoute(f"Its base is in keep-out zone {zone}. Move the base or the zone.")
+        if not chart.is_open(base[None])[0]:
+            ashore = platform.afloat and self._scenario.coast.is_land(*base)
+            offing = chart.open_near(base) if ashore else chart.ways_out(base)
+            if not len(offing) or motion.distance_m(base, offing[0]) > QUAY_M:
+                raise NoRoute("Its base is over 1 km from open water in the incident's box. Move the base.")
+            base = offing[0]
+        if tether and not tether.holds(base):
+            raise NoRoute("Its base is beyond its range from the vessel. Move the base or raise the range.")
+        return Endurance(motion, chart, tether, base, platform.return_by_s)
+
+    def _place(self, position: Position) -> np.ndarray:
+        return np.array(self._frame.to_xy(*position))
+
+
+def _stranded(endurance: Endurance, point: np.ndarray) -> str:
+    if (way := endurance.way_home(point)) is None:
+        return "Land, keep-out zones or its range cut it off from its base. Recover it by hand."
+    away_km, due = endurance.motion.length_m(way) / 1000, datetime.fromtimestamp(endurance.return_by_s, UTC)
+    return f"It cannot cover the {away_km:.1f} km to its base by {due:%Y-%m-%dT%H:%MZ}. Recover it by hand."
