@@ -12,10 +12,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from numba.core import caching
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for use in kernels, where these are plain numbers. Unsigned indices need no test for wrapping round.
+single: Callable[[Any], float] = cast(Any, np.float32)
+unsigned: Callable[[Any], int] = cast(Any, np.uint64)
 
 # NaN and infinity keep their meaning, so that a numerical failure can be seen.
 _FAST_MATH = {"contract", "arcp", "nsz", "afn", "reassoc"}
@@ -62,4 +68,15 @@ def hot(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a small function that allocates nothing into each of its callers."""
-    return _compile(function, _nrt=False, forceinline=True)
+    return _part(function, forceinline=True)
+
+
+def outlined(function: Function) -> Function:
+    """Compile a large or rarely used part of a kernel, which stays a call of its own."""
+    return _part(function)
+
+
+def _part(function: Function, **options: Any) -> Function:
+    """From Python a part runs uncompiled, which spares the compiler a wrapper for each."""
+    register = register_jitable(_nrt=False, fastmath=_FAST_MATH, error_model="numpy", **options)
+    return register(function)

@@ -90,6 +90,11 @@ class Grid(NamedTuple):
         x, y = Frame.around(bbox).to_xy(bbox[0::2], bbox[1::2])
         return cls(float(x[0]), float(y[0]), float(x[1] - x[0]) / nx, float(y[1] - y[0]) / ny, nx, ny)
 
+    def plain(self) -> "Grid":
+        """With Python's own numbers, so that kernels are compiled for one kind of grid."""
+        x0_m, y0_m, dx_m, dy_m, nx, ny = self
+        return Grid(float(x0_m), float(y0_m), float(dx_m), float(dy_m), int(nx), int(ny))
+
     @property
     def width_m(self) -> float:
         return self.nx * self.dx_m

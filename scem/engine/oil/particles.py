@@ -1,6 +1,6 @@
 """The state of one simulated spill."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,8 +24,8 @@ PATCH = np.dtype(
         ("wind_axis_m", "f8"),  # how much longer than wide Lehr's ellipse is
         ("area_m2", "f8"),  # of that ellipse
         ("mixed_m2", "f8"),  # variance along one axis that turbulence has given it
-        ("round_m", "f8"),  # the radius that mechanical spreading has given it
-        ("downwind_m", "f8"),  # and the further reach along the wind
+        ("round_m", "f8"),  # the radius across the wind that mechanical spreading has given it
+        ("downwind_m", "f8"),  # and along the wind
         ("exposure", "f8"),  # evaporative: volumes of air that have passed each volume of oil
         ("evaporated_share", "f8"),
         ("water_content", "f8"),
@@ -75,3 +75,7 @@ class Particles(NamedTuple):
         if not total > 0:
             return None
         return float((weights * self.x_m).sum() / total), float((weights * self.y_m).sum() / total)
+
+
+DTYPES: tuple[Any, ...] = ("f4", "f4", "f4", "f8", "u1", "f4", "f4", "f4", "f4", PATCH)
+"""Of the fields of `Particles`, in order."""

@@ -1,0 +1,40 @@
+"""Many members of one model, advanced side by side."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from typing import NamedTuple
+
+from scem.engine.correction import Correction
+from scem.engine.model import Model, Parameters
+from scem.engine.oil.particles import Particles
+
+MEMBERS_PER_REMOTE_TASK = 16
+
+
+class Member(NamedTuple):
+    particles: Particles
+    parameters: Parameters
+    correction: Correction
+
+
+def advance_members(
+    model: Model, members: Sequence[Member], start_s: float, end_s: float, executor: Executor | None = None
+) -> list[Member]:
+    """The result is the same on any executor: threads, processes, Dask or none."""
+    if executor is None or len(members) < 2:
+        clouds = _advance(model, members, start_s, end_s)
+    else:
+        # Each task sent to another process carries the model with it.
+        size = 2 if isinstance(executor, ThreadPoolExecutor) else MEMBERS_PER_REMOTE_TASK
+        tasks = [
+            executor.submit(_advance, model, members[first : first + size], start_s, end_s)
+            for first in range(0, len(members), size)
+        ]
+        clouds = [cloud for task in tasks for cloud in task.result()]
+    return [member._replace(particles=cloud) for member, cloud in zip(members, clouds, strict=True)]
+
+
+def _advance(model: Model, members: Sequence[Member], start_s: float, end_s: float) -> list[Particles]:
+    return [
+        model.advance(each.particles, start_s, end_s, each.parameters, each.correction) for each in members
+    ]

@@ -1,0 +1,240 @@
+"""The model of one scenario: it seeds oil, advances it, and says what the sea is doing."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scem.engine import chance, step, workspace
+from scem.engine.conditions import Conditions, fill_columns
+from scem.engine.correction import EXTRA_COLUMNS, Correction, Modes
+from scem.engine.flow.history import BLOCK_STEPS, FlowHistory
+from scem.engine.oil import release, shore, spreading, weathering
+from scem.engine.oil.particles import DTYPES, LOSSES, STATUS_NAMES, SURFACE, Particles
+from scem.engine.rules import OilRules, Parameters, SeaRules
+from scem.engine.scenario import Scenario
+from scem.engine.sea.column import COLUMN
+from scem.engine.sea.fetch import fetch_m
+from scem.engine.sea.fields import Basin, Moment, Sea
+from scem.engine.sea.lattice import Lattice
+from scem.errors import NumericalError
+
+__all__ = ["Conditions", "Model", "Parameters"]
+
+FEWEST_PARTICLES = math.ceil((1.96 / 0.05 * (math.sqrt(2) - 1) / 0.5) ** 2)
+"""The paper's rule, (1.96 σ / αE)², in which the diffusivity and the step cancel."""
+ADVISED_PARTICLES = 3000
+
+_UNCORRECTED = Correction.none()
+_NOMINAL = Parameters()
+_DRAWING = 0
+_LATTICE_TOLERANCE = 1e-6
+
+
+class Model:
+    """It keeps no state of the oil, so any number of members and threads can share one."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._sources = [release.source(scenario, number) for number in range(len(scenario.releases))]
+        self.notices = [source.notice for source in self._sources if source.notice] + _advice(scenario)
+        self.flow = FlowHistory(scenario)
+        self._start_s = float(scenario.start_s)
+        self._oils = np.stack([weathering.tabulate(each.oil, scenario.physics) for each in scenario.releases])
+        self._shore = shore.Shore.of(scenario.coast)
+        frame, grid = scenario.frame, self.flow.grid.plain()
+        self._basin = Basin(
+            grid,
+            self.flow.wind_grid.plain(),
+            _plain(self.flow.depth_m),
+            fetch_m(grid, self.flow.water, 1000 * scenario.physics.open_fetch_km),
+            frame.radius_m,
+            math.asinh(math.tan(math.radians(frame.lat))),
+            math.cos(math.radians(frame.lat)),
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self.scenario,)
+
+    def draw(self, index: int) -> Parameters:
+        """A member's parameters, from the scenario's uncertainty. Member 0 is the best estimate."""
+        if index == 0:
+            return Parameters()
+        uncertainty = self.scenario.uncertainty
+        shares = iter(chance.generator(self.scenario.seed, index, _DRAWING).random(7).tolist())
+
+        def drawn(name: str) -> float:
+            return uncertainty.quantile(name, next(shares))
+
+        start_shift_s = 3600 * drawn("start_shift_h")
+        return Parameters(
+            index=index,
+            extra_windage=drawn("extra_windage"),
+            diffusivity_factor=drawn("diffusivity_factor"),
+            current_factor=drawn("current_factor"),
+            smagorinsky_factor=drawn("smagorinsky_factor"),
+            volume_factor=drawn("volume_factor"),
+            start_shift_s=start_shift_s,
+            end_shift_s=3600 * drawn("end_shift_h") if uncertainty.end_shift_h else start_shift_s,
+        )
+
+    def seed(self, parameters: Parameters = _NOMINAL, count: int | None = None) -> Particles:
+        """The state at the scenario's start. A small `count` gives the same spill more cheaply."""
+        return release.seed(self.scenario, self._sources, parameters, count or self.scenario.particles)
+
+    def advance(
+        self,
+        particles: Particles,
+        start_s: float,
+        end_s: float,
+        parameters: Parameters = _NOMINAL,
+        correction: Correction = _UNCORRECTED,
+    ) -> Particles:
+        """From a time on the lattice to any later one. Splitting a run on the lattice changes nothing."""
+        first, last = self._lattice_step(start_s), self._steps_to(end_s)
+        if last < first:
+            raise ValueError("The oil cannot be advanced to an earlier time.")
+        if last == first:
+            return particles
+        spill = self._spill(particles, parameters, OilRules.of(self.scenario, parameters))
+        while first < last:
+            stop = min((first // BLOCK_STEPS + 1) * BLOCK_STEPS, math.ceil(last))
+            self._run(spill, parameters, correction, first, stop - first, 1, min(last - (stop - 1), 1.0))
+            first = stop
+        return _checked(spill.particles)
+
+    def displace(self, particles: Particles, east_m: ArrayLike, north_m: ArrayLike) -> Particles:
+        """Move the oil afloat by frame metres. It may hop an island, but never ends on land or outside."""
+        to_x_m, to_y_m = particles.x_m + np.asarray(east_m, float), particles.y_m + np.asarray(north_m, float)
+        return self._placed(particles, particles.afloat, to_x_m, to_y_m)
+
+    def refloat(self, particles: Particles, mask: np.ndarray, x_m: ArrayLike, y_m: ArrayLike) -> Particles:
+        """Put the released particles of a mask on the surface, at one place or at one for each of them."""
+        to_x_m, to_y_m = particles.x_m.astype(float), particles.y_m.astype(float)
+        to_x_m[mask], to_y_m[mask] = x_m, y_m
+        chosen = mask & particles.released
+        return self._placed(particles, chosen, to_x_m, to_y_m)._replace(
+            status=np.where(chosen, np.uint8(SURFACE), particles.status),
+            depth_m=np.where(chosen, np.float32(0), particles.depth_m),
+            droplet_m=np.where(chosen, np.float32(0), particles.droplet_m),
+        )
+
+    def rescale(self, particles: Particles, factor: float) -> Particles:
+        """The same spill, had it been larger by a factor."""
+        patches = particles.patches.copy()
+        for name in ("slick", "released", *LOSSES):
+            patches[f"{name}_m3"] *= factor
+        return particles._replace(volume_m3=particles.volume_m3 * factor, patches=patches)
+
+    def conditions(
+        self,
+        x_m: ArrayLike,
+        y_m: ArrayLike,
+        time_s: float,
+        parameters: Parameters = _NOMINAL,
+        correction: Correction = _UNCORRECTED,
+        depth_m: ArrayLike = 0.0,
+    ) -> Conditions:
+        """The sea at some points. Before the scenario's start it is as it was then."""
+        points_m = np.empty((3, np.broadcast(x_m, y_m, depth_m).size))
+        points_m[0], points_m[1], points_m[2] = x_m, y_m, depth_m
+        steps = max(self._steps_to(time_s), 0.0)
+        k = max(math.ceil(steps) - 1, 0)
+        sea = self._sea(k, parameters, correction)
+        columns, water = np.empty(points_m.shape[1], COLUMN), np.empty(points_m.shape[1], complex)
+        fill_columns(
+            columns, water, sea, Moment(k - sea.block.first_step, steps - k), float(time_s), points_m
+        )
+        return Conditions.of(columns, water, OilRules.of(self.scenario, parameters))
+
+    def budget(self, particles: Particles) -> dict[str, float]:
+        """Cubic metres released, and the parts that sum to it."""
+        held = np.bincount(particles.status, particles.volume_m3, len(STATUS_NAMES))
+        return {
+            # Twelve figures drop the rounding of a sum, and leave the volume as it was stated.
+            "released": float(f"{particles.patches['released_m3'].sum():.12g}"),
+            **{name: float(f"{held[status]:.12g}") for status, name in enumerate(STATUS_NAMES)},
+            **{name: float(particles.patches[f"{name}_m3"].sum()) for name in LOSSES},
+        }
+
+    def _steps_to(self, time_s: float) -> float:
+        steps = float((time_s - self._start_s) / self.scenario.step_s)
+        return float(round(steps)) if abs(steps - round(steps)) < _LATTICE_TOLERANCE else steps
+
+    def _lattice_step(self, time_s: float) -> int:
+        steps = self._steps_to(time_s)
+        if steps < 0 or not steps.is_integer():
+            raise ValueError(f"A run must begin on the time lattice, not {steps:g} steps from its start.")
+        return int(steps)
+
+    def _spill(self, particles: Particles, parameters: Parameters, rules: OilRules) -> step.Spill:
+        """With a copy of the particles for the kernel to change."""
+        own = Particles(*(np.array(array, dtype) for array, dtype in zip(particles, DTYPES, strict=True)))
+        key = chance.member_key(self.scenario.seed, int(parameters.index))
+        return step.Spill(own, self._oils, spreading.disc(len(own.x_m)), self._shore, rules, key)
+
+    def _sea(self, k: int, parameters: Parameters, correction: Correction) -> Sea:
+        modes = [Modes(each.grid.plain(), _plain(each.vectors)) for each in correction[:3]]
+        knots = _plain(correction.knots)
+        if knots.shape[1] != sum(each.size for each in modes) + EXTRA_COLUMNS or not len(knots):
+            raise ValueError("The correction's knots do not match its modes.")
+        plain = Correction(
+            modes[0], modes[1], modes[2], float(correction.start_s), float(correction.interval_s), knots
+        )
+        rules = SeaRules.of(self.scenario, parameters)
+        return Sea(self._basin, self.flow.block(k), plain, rules, np.empty(knots.shape[1], np.float32))
+
+    def _run(
+        self,
+        spill: step.Spill,
+        parameters: Parameters,
+        correction: Correction,
+        first: int,
+        number: int,
+        direction: int,
+        last_share: float,
+    ) -> None:
+        lattice = Lattice.for_flow(self._basin.grid, correction)
+        steps = step.Steps(self._start_s, float(self.scenario.step_s), first, number, direction, last_share)
+        scratch = workspace.scratch(lattice, len(spill.particles.x_m), number)
+        step.run(spill, self._sea(first, parameters, correction), lattice, scratch, steps)
+
+    def _placed(
+        self, particles: Particles, chosen: np.ndarray, to_x_m: np.ndarray, to_y_m: np.ndarray
+    ) -> Particles:
+        to_x_m, to_y_m = to_x_m[chosen], to_y_m[chosen]
+        if not math.isfinite(to_x_m.sum() + to_y_m.sum()):
+            raise NumericalError("A correction to the oil's position is not finite.")
+        moved_x_m, moved_y_m = particles.x_m[chosen], particles.y_m[chosen]
+        shore.displace(self._shore, moved_x_m, moved_y_m, to_x_m, to_y_m)
+        x_m, y_m = particles.x_m.copy(), particles.y_m.copy()
+        x_m[chosen], y_m[chosen] = moved_x_m, moved_y_m
+        return particles._replace(x_m=x_m, y_m=y_m)
+
+
+def _plain(array: np.ndarray) -> np.ndarray:
+    """In the one layout that the kernels are compiled for."""
+    usable = array.dtype == np.float32 and array.flags.c_contiguous and array.flags.writeable
+    return array if usable else np.array(array, np.float32, order="C")
+
+
+def _checked(particles: Particles) -> Particles:
+    if not math.isfinite(particles.x_m.sum() + particles.y_m.sum() + particles.volume_m3.sum()):
+        raise NumericalError("The oil's position or volume is no longer finite.")
+    return particles
+
+
+def _advice(scenario: Scenario) -> list[str]:
+    notices = []
+    if scenario.particles < FEWEST_PARTICLES:
+        notices.append(
+            f"{scenario.particles} particles are too few to sample turbulence to 5 %, which takes "
+            f"{FEWEST_PARTICLES}. Use {ADVISED_PARTICLES} or more."
+        )
+    notices += [
+        f"The oil of release {number} is about as dense as the water. It may sink, which is not modelled."
+        for number, each in enumerate(scenario.releases, 1)
+        if each.oil.density_kg_m3 > scenario.physics.water_density_kg_m3 - weathering.LEAST_BUOYANCY_KG_M3
+    ]
+    return notices

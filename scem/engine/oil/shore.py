@@ -1,0 +1,174 @@
+"""Oil meets the coast anywhere along its move. It strands unless that shore is saturated."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from scem.engine.coast import Coast
+from scem.engine.grid import Grid
+from scem.engine.oil.particles import OUTSIDE, STRANDED, SURFACE, Particles
+from scem.engine.sea.fields import clamp, nearest
+from scem.kernels import hot, inline, outlined, single, unsigned
+
+SEGMENT_M = 250.0
+"""Stranded oil is counted against the shore's capacity in squares of about this side."""
+MARGIN_M = 0.25
+"""Particles keep this far from land, so that rounding to single precision cannot beach them."""
+
+LOAD = np.dtype([("stamp", "i8"), ("segment", "i8"), ("volume_m3", "f8")])
+
+
+class Shore(NamedTuple):
+    grid: Grid
+    clearance_cells: np.ndarray
+
+    @classmethod
+    def of(cls, coast: Coast) -> "Shore":
+        return cls(coast.grid.plain(), np.ascontiguousarray(coast.clearance_cells))
+
+
+class Loads(NamedTuple):
+    """The oil on each segment of shore during one step: a hash table, with a last row to say it is built."""
+
+    rows: np.ndarray
+    stamp: int
+    capacity_m3_m: float
+
+
+def load_rows(particles: int) -> int:
+    return 2 ** (2 * particles).bit_length() + 1
+
+
+@inline
+def is_inside(grid: Grid, x_m: float, y_m: float) -> bool:
+    return 0 <= x_m - grid.x0_m < grid.nx * grid.dx_m and 0 <= y_m - grid.y0_m < grid.ny * grid.dy_m
+
+
+@inline
+def is_clear(shore: Shore, x_m: float, y_m: float, east_m: float, north_m: float) -> bool:
+    """Whether a move is too short to reach any land."""
+    row, column = nearest(shore.grid, x_m, y_m)
+    cells = max(abs(east_m) / shore.grid.dx_m, abs(north_m) / shore.grid.dy_m)
+    return cells + 1.01 < shore.clearance_cells[unsigned(row), unsigned(column)]
+
+
+@inline
+def _is_land(shore: Shore, row: int, column: int) -> bool:
+    inside = 0 <= row < shore.grid.ny and 0 <= column < shore.grid.nx
+    return inside and shore.clearance_cells[row, column] == 0
+
+
+@outlined
+def walk(
+    shore: Shore, x_m: float, y_m: float, east_m: float, north_m: float, slide: bool
+) -> tuple[float, float, bool]:
+    """Follow a move cell by cell. Returns where it ends, and whether it met land.
+
+    At land it stops, or with `slide` keeps the part of the move that runs along the shore.
+    """
+    grid = shore.grid
+    row, column = nearest(grid, x_m, y_m)
+    x, y = (x_m - grid.x0_m) / grid.dx_m - column, (y_m - grid.y0_m) / grid.dy_m - row
+    dx, dy = east_m / grid.dx_m, north_m / grid.dy_m
+    left, met = 1.0, False
+    while left > 0 and 0 <= row < grid.ny and 0 <= column < grid.nx:
+        to_side = ((dx > 0) - x) / dx if dx != 0 else math.inf
+        to_end = ((dy > 0) - y) / dy if dy != 0 else math.inf
+        part = max(min(to_side, to_end), 0.0)
+        if not part < left:
+            x, y = x + left * dx, y + left * dy
+            break
+        x, y, left = x + part * dx, y + part * dy, left - part
+        east, north = (1 if dx > 0 else -1, 0) if to_side <= to_end else (0, 1 if dy > 0 else -1)
+        if not _is_land(shore, row + north, column + east):
+            row, column, x, y = row + north, column + east, x - east, y - north
+            continue
+        met, left = True, left * slide
+        dx, dy = dx * (east == 0), dy * (north == 0)
+    x, y = (
+        clamp(x * grid.dx_m, MARGIN_M, grid.dx_m - MARGIN_M),
+        clamp(y * grid.dy_m, MARGIN_M, grid.dy_m - MARGIN_M),
+    )
+    return grid.x0_m + column * grid.dx_m + x, grid.y0_m + row * grid.dy_m + y, met
+
+
+@inline
+def _cells_per_segment(grid: Grid) -> int:
+    return max(int(SEGMENT_M / grid.dx_m + 0.5), 1)
+
+
+@inline
+def _load_row(shore: Shore, loads: Loads, x_m: float, y_m: float) -> int:
+    row, column = nearest(shore.grid, x_m, y_m)
+    cells, mask = _cells_per_segment(shore.grid), len(loads.rows) - 2
+    segment = row // cells * shore.grid.nx + column // cells
+    slot = segment * 2654435761 >> 8 & mask
+    while loads.rows[slot].stamp == loads.stamp and loads.rows[slot].segment != segment:
+        slot = slot + 1 & mask
+    entry = loads.rows[slot]
+    if entry.stamp != loads.stamp:
+        entry.stamp, entry.segment, entry.volume_m3 = loads.stamp, segment, 0.0
+    return slot
+
+
+@inline
+def _accepts(
+    shore: Shore, loads: Loads, particles: Particles, x_m: float, y_m: float, volume_m3: float
+) -> bool:
+    """Whether the shore here has room. If so, the volume is added to its load."""
+    if loads.rows[-1].stamp != loads.stamp:
+        loads.rows[-1].stamp = loads.stamp
+        for k in range(len(particles.status)):
+            if particles.status[k] == STRANDED:
+                slot = _load_row(shore, loads, particles.x_m[k], particles.y_m[k])
+                loads.rows[slot].volume_m3 += particles.volume_m3[k]
+    entry = loads.rows[_load_row(shore, loads, x_m, y_m)]
+    if entry.volume_m3 >= loads.capacity_m3_m * _cells_per_segment(shore.grid) * shore.grid.dx_m:
+        return False
+    entry.volume_m3 += volume_m3
+    return True
+
+
+@outlined
+def _move_near_land(
+    shore: Shore, loads: Loads, particles: Particles, i: int, east_m: float, north_m: float, end_s: float
+) -> None:
+    from_x, from_y = float(particles.x_m[i]), float(particles.y_m[i])
+    x_m, y_m, met = walk(shore, from_x, from_y, east_m, north_m, False)
+    if met:
+        if particles.status[i] == SURFACE and _accepts(
+            shore, loads, particles, x_m, y_m, particles.volume_m3[i]
+        ):
+            particles.status[i], particles.stranded_s[i] = STRANDED, end_s
+        else:
+            x_m, y_m, _ = walk(shore, from_x, from_y, east_m, north_m, True)
+    particles.x_m[i], particles.y_m[i] = x_m, y_m
+
+
+@inline
+def move(
+    shore: Shore, loads: Loads, particles: Particles, i: int, east_m: float, north_m: float, end_s: float
+) -> None:
+    if is_clear(shore, particles.x_m[i], particles.y_m[i], east_m, north_m) or math.isnan(east_m + north_m):
+        particles.x_m[i] += east_m
+        particles.y_m[i] += north_m
+    else:
+        _move_near_land(shore, loads, particles, i, float(east_m), float(north_m), end_s)
+    if not is_inside(shore.grid, particles.x_m[i], particles.y_m[i]):
+        particles.status[i] = OUTSIDE
+
+
+@hot
+def displace(shore: Shore, x_m: np.ndarray, y_m: np.ndarray, to_x_m: np.ndarray, to_y_m: np.ndarray) -> None:
+    """Move points in place toward targets. One whose target is land stops where its way first meets land."""
+    grid = shore.grid
+    for i in range(len(x_m)):
+        x = single(clamp(to_x_m[i], grid.x0_m + 1, grid.x0_m + grid.nx * grid.dx_m - 1))
+        y = single(clamp(to_y_m[i], grid.y0_m + 1, grid.y0_m + grid.ny * grid.dy_m - 1))
+        row, column = nearest(grid, x, y)
+        if _is_land(shore, row, column):
+            from_x, from_y = float(x_m[i]), float(y_m[i])
+            x_m[i], y_m[i], _ = walk(shore, from_x, from_y, x - from_x, y - from_y, False)
+        else:
+            x_m[i], y_m[i] = x, y

@@ -1,0 +1,156 @@
+"""The solver's flow and an estimator's corrections to it, read at any place and moment."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from scem.engine.correction import Correction, Modes
+from scem.engine.flow.history import FlowBlock
+from scem.engine.grid import Grid
+from scem.engine.rules import SeaRules
+from scem.kernels import inline, single, unsigned
+
+_ONE = single(1)
+
+
+class Basin(NamedTuple):
+    """What never changes in an incident."""
+
+    grid: Grid
+    wind_grid: Grid
+    seabed_m: np.ndarray
+    fetch_m: np.ndarray
+    radius_m: float  # of the Mercator frame
+    centre_stretch: float  # the frame centre's distance from the equator, in those radii
+    centre_scale: float
+
+
+class Sea(NamedTuple):
+    """Everything that fixes the water's motion during one block of steps."""
+
+    basin: Basin
+    block: FlowBlock
+    correction: Correction
+    rules: SeaRules
+    coefficients: np.ndarray  # the correction's, at the present moment
+
+
+class Moment(NamedTuple):
+    """A time between two frames of a block."""
+
+    frame: int
+    share: float
+
+
+class Corners(NamedTuple):
+    """The four cells round a point, and how far across them it lies."""
+
+    south: int
+    north: int
+    west: int
+    east: int
+    across: float
+    up: float
+
+
+@inline
+def clamp(value: float, low: float, high: float) -> float:
+    """NaN gives `low`, so that a bad number can never become a bad index."""
+    above = value if value > low else low
+    return above if above < high else high
+
+
+@inline
+def corners(grid: Grid, x_m: float, y_m: float) -> Corners:
+    x = clamp((x_m - grid.x0_m) / grid.dx_m - 0.5, 0.0, grid.nx - 1.0)
+    y = clamp((y_m - grid.y0_m) / grid.dy_m - 0.5, 0.0, grid.ny - 1.0)
+    i, j = int(x), int(y)
+    return Corners(
+        unsigned(j),
+        unsigned(min(j + 1, grid.ny - 1)),
+        unsigned(i),
+        unsigned(min(i + 1, grid.nx - 1)),
+        single(x - i),
+        single(y - j),
+    )
+
+
+@inline
+def nearest(grid: Grid, x_m: float, y_m: float) -> tuple[int, int]:
+    row = clamp((y_m - grid.y0_m) / grid.dy_m, 0.0, grid.ny - 0.5)
+    return int(row), int(clamp((x_m - grid.x0_m) / grid.dx_m, 0.0, grid.nx - 0.5))
+
+
+@inline
+def _in_frame(frames: np.ndarray, frame: int, at: Corners, component: int) -> float:
+    f, c = unsigned(frame), unsigned(component)
+    below = frames[f, at.south, at.west, c] * (_ONE - at.across) + frames[f, at.south, at.east, c] * at.across
+    above = frames[f, at.north, at.west, c] * (_ONE - at.across) + frames[f, at.north, at.east, c] * at.across
+    return below + (above - below) * at.up
+
+
+@inline
+def pair(frames: np.ndarray, moment: Moment, at: Corners, first: int) -> complex:
+    """Two neighbouring components of a block's field, as a complex number."""
+    frame, share = moment
+    return complex(
+        _in_frame(frames, frame, at, first) * (1 - share) + _in_frame(frames, frame + 1, at, first) * share,
+        _in_frame(frames, frame, at, first + 1) * (1 - share)
+        + _in_frame(frames, frame + 1, at, first + 1) * share,
+    )
+
+
+@inline
+def modal(modes: Modes, coefficients: np.ndarray, first: int, x_m: float, y_m: float) -> complex:
+    """Σ aₖ φₖ(x), for the coefficients from `first` on."""
+    vectors, count = modes.vectors, modes.vectors.shape[3]
+    if count == 0:
+        return 0j
+    at = corners(modes.grid, x_m, y_m)
+    east = north = single(0)
+    for corner in range(4):
+        row, row_weight = (at.north, at.up) if corner & 2 else (at.south, _ONE - at.up)
+        column, column_weight = (at.east, at.across) if corner & 1 else (at.west, _ONE - at.across)
+        weight = row_weight * column_weight
+        if weight > 1e-5:
+            u = v = single(0)
+            for k in range(unsigned(count)):
+                u += vectors[row, column, 0, k] * coefficients[unsigned(first) + k]
+                v += vectors[row, column, 1, k] * coefficients[unsigned(first) + k]
+            east, north = east + weight * u, north + weight * v
+    return complex(east, north)
+
+
+@inline
+def set_coefficients(sea: Sea, time_s: float) -> None:
+    knots = sea.correction.knots
+    place = clamp((time_s - sea.correction.start_s) / sea.correction.interval_s, 0.0, len(knots) - 1.0)
+    before = int(place)
+    after, share = min(before + 1, len(knots) - 1), single(place - before)
+    for k in range(knots.shape[1]):
+        sea.coefficients[k] = knots[before, k] + share * (knots[after, k] - knots[before, k])
+
+
+@inline
+def strain_per_s(sea: Sea, moment: Moment, row: int, column: int) -> float:
+    """√(T² + S²), the tension and shear of the solver's current, by central differences."""
+    grid, current = sea.basin.grid, sea.block.current
+    west, east = max(column - 1, 0), min(column + 1, grid.nx - 1)
+    south, north = max(row - 1, 0), min(row + 1, grid.ny - 1)
+    per_dx, per_dy = 1 / (max(east - west, 1) * grid.dx_m), 1 / (max(north - south, 1) * grid.dy_m)
+    tension = shear = 0.0
+    for f, weight in ((moment.frame, 1 - moment.share), (moment.frame + 1, moment.share)):
+        du_dx = (current[f, row, east, 0] - current[f, row, west, 0]) * per_dx
+        dv_dx = (current[f, row, east, 1] - current[f, row, west, 1]) * per_dx
+        du_dy = (current[f, north, column, 0] - current[f, south, column, 0]) * per_dy
+        dv_dy = (current[f, north, column, 1] - current[f, south, column, 1]) * per_dy
+        tension, shear = tension + weight * (du_dx - dv_dy), shear + weight * (du_dy + dv_dx)
+    return math.sqrt(tension**2 + shear**2)
+
+
+@inline
+def map_scale(basin: Basin, y_m: float) -> float:
+    """Frame metres to each metre on the sea."""
+    growth = float(np.exp(single(y_m / basin.radius_m + basin.centre_stretch)))
+    return basin.centre_scale * (growth + 1 / growth) / 2

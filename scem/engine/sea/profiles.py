@@ -1,0 +1,81 @@
+"""How the water's velocity changes with depth. Closed forms stand in for the paper's depth grid."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from scem.engine.grid import EARTH_ROTATION_RAD_S
+from scem.engine.rules import SeaRules
+from scem.kernels import inline, single
+
+AIR_DENSITY_KG_M3 = 1.225
+EDDY_VISCOSITY_S = 4.3e-4
+"""Vertical eddy viscosity over the square of the wind speed."""
+LEAST_CORIOLIS_PER_S = 2 * EARTH_ROTATION_RAD_S * math.sin(math.radians(10))
+SHEAR_DEPTH_M = 0.037
+TIDAL_PROFILE_EXPONENT = 1 / 6
+
+
+@inline
+def length(vector: complex) -> float:
+    return math.sqrt(vector.real**2 + vector.imag**2)
+
+
+@inline
+def rotation(angle_rad: float) -> complex:
+    """Multiplying by this turns a vector anticlockwise."""
+    angle = single(angle_rad)
+    return complex(math.cos(angle), math.sin(angle))
+
+
+@inline
+def hemisphere(rules: SeaRules) -> float:
+    """1 in the north and −1 in the south, passing through 0 within 10° of the equator."""
+    return min(max(rules.coriolis_per_s / LEAST_CORIOLIS_PER_S, -1.0), 1.0)
+
+
+@inline
+def ekman_share(wind_m_s: float, rules: SeaRules) -> float:
+    """Surface Ekman speed over wind speed: τ / (ρ√(A|f|) U), with C_D = (0.8 + 0.065 U)·10⁻³."""
+    coriolis = max(abs(rules.coriolis_per_s), LEAST_CORIOLIS_PER_S)
+    drag = (0.8 + 0.065 * wind_m_s) * 1e-3
+    return drag * AIR_DENSITY_KG_M3 / (rules.water_density_kg_m3 * math.sqrt(EDDY_VISCOSITY_S * coriolis))
+
+
+@inline
+def ekman_turn(wind_m_s: float, rules: SeaRules) -> complex:
+    """From wind to surface current: β = 40° − 8°√U, to the right in the north."""
+    by_speed = math.radians(max(40 - 8 * math.sqrt(wind_m_s), 0.0))
+    return rotation(-hemisphere(rules) * (by_speed if rules.ekman_angle_rad < 0 else rules.ekman_angle_rad))
+
+
+@inline
+def ekman_decay_per_m(wind_m_s: float, rules: SeaRules) -> float:
+    """π/z_E = √(|f| / 2A)."""
+    coriolis = max(abs(rules.coriolis_per_s), LEAST_CORIOLIS_PER_S)
+    return math.sqrt(coriolis / (2 * EDDY_VISCOSITY_S)) / max(wind_m_s, 1e-3)
+
+
+@inline
+def tidal_profile(depth_m: float, seabed_m: float) -> float:
+    """Share of the surface current left at a depth: (1 − z/h)^(1/6)."""
+    return float(single(max(1 - depth_m / seabed_m, 0.0)) ** single(TIDAL_PROFILE_EXPONENT))
+
+
+@inline
+def decay(exponent: float) -> float:
+    return float(np.exp(single(-exponent))) if exponent < 12 else 0.0
+
+
+@inline
+def water_velocity(node: Any, depth_m: float, rules: SeaRules) -> complex:
+    """Tidal flow, the Ekman spiral, Stokes drift and wind shear at a depth."""
+    phase = node.ekman_decay_per_m * depth_m
+    return (
+        node.tidal * tidal_profile(depth_m, node.seabed_m)
+        + node.ekman * decay(phase) * rotation(-hemisphere(rules) * min(phase, 12.0))
+        + node.sea_stokes * decay(2 * node.sea_wavenumber * depth_m)
+        + node.swell_stokes * decay(2 * node.swell_wavenumber * depth_m)
+        + node.shear * decay(2 * math.pi * depth_m / SHEAR_DEPTH_M)
+    )
