@@ -145,8 +145,14 @@ class Uncertainty(Presettable):
         "current_factor": {"low": 0.9, "high": 1.1},
         "smagorinsky_factor": {"low": 0.1, "high": 3.0},
         "diffusivity_factor": {"sigma": 0.0},
+        "current_error_m_s": 0.0,
+        "wind_error_m_s": 0.0,
     }
 
+    current_error_m_s: float = Field(
+        default=0.2, ge=0, le=3, description="Of each component of the forcing, before any measurement"
+    )
+    wind_error_m_s: float = Field(default=1.6, ge=0, le=15, description="The same for the wind")
     extra_windage: Distribution = Field(
         default=Distribution(sigma=0.007), description="Share of the wind added to surface oil"
     )
