@@ -1,0 +1,151 @@
+"""The thread that keeps a socket open and empties the outbox into it."""
+
+import itertools
+import json
+import logging
+import random
+import threading
+import time
+from collections import deque
+from contextlib import suppress
+from ssl import SSLContext
+from typing import Any
+
+from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
+from websockets.sync.client import ClientConnection, connect
+
+from scem.client.outbox import Outbox
+from scem.client.routes import Route, parse_route
+
+FIRST_RETRY_S, LONGEST_RETRY_S = 0.2, 10.0
+REPLY_TIMEOUT_S = 60.0
+MOST_IN_FLIGHT = 100
+REFUSED_FOR_GOOD = {
+    401: "The server does not accept the token. Ask the operator for a new one.",
+    403: "The server refused the token. Check the token and the incident's id.",
+    404: "The server has no such incident. Check its address and the incident's id.",
+}
+
+log = logging.getLogger("scem.client")
+
+
+class AccessError(Exception):
+    """The server refused the token or the incident, so reconnecting cannot help."""
+
+
+class Link:
+    """`changed` guards every attribute, and is notified whenever one changes."""
+
+    def __init__(self, url: str, platform: str, token: str, outbox: Outbox, ssl: SSLContext | None) -> None:
+        self._url, self._platform, self._token, self._ssl = url, platform, token, ssl
+        self.changed, self.outbox = threading.Condition(), outbox
+        self.socket: ClientConnection | None = None
+        self.route: Route | None = None
+        self.rejected: deque[tuple[str, str]] = deque(maxlen=1000)
+        self.refusal: str | None = None
+        self.closed = False
+        self._in_flight: dict[str, float] = {}
+        self._retry_s, self._resume_s = FIRST_RETRY_S, 0.0
+        threading.Thread(target=self._run, name=f"scem-{platform}", daemon=True).start()
+
+    def close(self) -> None:
+        with self.changed:
+            self.closed, socket = True, self.socket
+            self.outbox.close()
+            self.changed.notify_all()
+        if socket:
+            socket.close()
+
+    def _run(self) -> None:
+        headers = {"Authorization": f"Bearer {self._token}"}
+        while not (self.closed or self.refusal):
+            try:
+                with connect(
+                    self._url, ssl=self._ssl, additional_headers=headers, proxy=None, close_timeout=1
+                ) as socket:
+                    self._converse(socket)
+            except InvalidStatus as error:
+                self.refusal = REFUSED_FOR_GOOD.get(error.response.status_code)
+                log.warning("%s: %s", self._platform, self.refusal or error)
+            except (OSError, WebSocketException) as error:
+                if not self.closed:
+                    log.warning("%s: no link to the server, so trying again (%s)", self._platform, error)
+            with self.changed:
+                self.changed.notify_all()
+                self.changed.wait_for(lambda: self.closed or self.refusal, self._back_off_s())
+
+    def _back_off_s(self) -> float:
+        """Doubles, with jitter so that a fleet does not come back all at once."""
+        wait_s, self._retry_s = self._retry_s, min(2 * self._retry_s, LONGEST_RETRY_S)
+        return wait_s * random.uniform(0.5, 1)
+
+    def _converse(self, socket: ClientConnection) -> None:
+        with self.changed:
+            if self.closed:
+                return
+            self.socket, self._in_flight = socket, {}
+        threading.Thread(target=self._send_all, args=[socket], daemon=True).start()
+        try:
+            for text in socket:
+                try:
+                    self._receive(json.loads(text))
+                except (ValueError, LookupError, TypeError):
+                    log.warning("%s: ignored a message that it cannot read: %.200r", self._platform, text)
+        finally:
+            with self.changed:
+                self.socket = None
+
+    def _receive(self, message: dict[str, Any]) -> None:
+        with self.changed:
+            if self.closed:
+                return
+            if message["type"] == "waypoints":
+                self.route = parse_route(message, self._platform) or self.route
+            elif message["type"] in ("ack", "error"):
+                self._settle(message)
+            self.changed.notify_all()
+
+    def _settle(self, reply: dict[str, Any]) -> None:
+        # Replies come in order, so one that could not name its measurement is about the oldest.
+        id = reply.get("id") or next(iter(self._in_flight), "")
+        if self._in_flight.pop(id, None) is None:
+            return
+        if reply["type"] == "ack":
+            self._retry_s = FIRST_RETRY_S
+        elif reply.get("retry"):
+            if self._resume_s <= time.monotonic():
+                log.warning(
+                    "%s: the server cannot store measurements now: %s", self._platform, reply["detail"]
+                )
+                self._resume_s = time.monotonic() + self._back_off_s()
+            return
+        else:
+            log.error("%s: measurement %s was rejected: %s", self._platform, id, reply["detail"])
+            self.rejected.append((id, reply["detail"]))
+        self.outbox.remove(id)
+
+    def _send_all(self, socket: ClientConnection) -> None:
+        # The newest goes first, so that after an outage the route is planned from where the platform is.
+        newest_first = True
+        with suppress(ConnectionClosed):
+            while messages := self._take(socket, newest_first):
+                for message in messages:
+                    socket.send(message)
+                newest_first = False
+        socket.close()
+
+    def _take(self, socket: ClientConnection, newest_first: bool) -> list[str]:
+        """Wait for messages to send. There are none once the socket is gone or its replies are overdue."""
+        with self.changed:
+            while self.socket is socket and not self.closed:
+                now_s, waiting = time.monotonic(), self.outbox.messages
+                if now_s - next(iter(self._in_flight.values()), now_s) > REPLY_TIMEOUT_S:
+                    break
+                order = reversed(waiting) if newest_first else waiting
+                room = 1 if newest_first else MOST_IN_FLIGHT - len(self._in_flight)
+                ids = list(itertools.islice((id for id in order if id not in self._in_flight), room))
+                if ids and now_s >= self._resume_s:
+                    self._in_flight |= dict.fromkeys(ids, now_s)
+                    return [waiting[id] for id in ids]
+                self.changed.wait(self._resume_s - now_s if ids else REPLY_TIMEOUT_S / 4)
+            return []

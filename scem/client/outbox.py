@@ -1,0 +1,35 @@
+"""Measurements that the server has not yet acknowledged."""
+
+import sqlite3
+from os import PathLike
+
+
+class Outbox:
+    """Messages by id, oldest first. In a file, they outlast the process. The caller holds a lock."""
+
+    def __init__(self, path: str | PathLike[str] | None, address: str) -> None:
+        self._address = address
+        self._database = sqlite3.connect(path or ":memory:", check_same_thread=False, isolation_level=None)
+        self._database.execute(
+            "CREATE TABLE IF NOT EXISTS outbox (seq INTEGER PRIMARY KEY, "
+            "address TEXT, id TEXT, message TEXT, UNIQUE (address, id))"
+        )
+        rows = self._database.execute(
+            "SELECT id, message FROM outbox WHERE address = ? ORDER BY seq", [address]
+        )
+        self.messages: dict[str, str] = dict(rows)
+
+    def add(self, id: str, message: str) -> None:
+        """As on the server, the first measurement with an id stands."""
+        if id not in self.messages:
+            self._database.execute(
+                "INSERT OR IGNORE INTO outbox VALUES (NULL, ?, ?, ?)", [self._address, id, message]
+            )
+            self.messages[id] = message
+
+    def remove(self, id: str) -> None:
+        self._database.execute("DELETE FROM outbox WHERE address = ? AND id = ?", [self._address, id])
+        self.messages.pop(id, None)
+
+    def close(self) -> None:
+        self._database.close()

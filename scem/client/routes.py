@@ -1,0 +1,51 @@
+"""Routes as a platform receives them."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Waypoint:
+    """A place to be at a time. Where `measure` is false, it is only a turn or a stage on the way home."""
+
+    lon: float
+    lat: float
+    time: datetime
+    reason: str
+    gain: float
+    measure: bool
+
+
+@dataclass(frozen=True)
+class Route:
+    """Straight legs through the waypoints. With none, hold position: `reason` says why."""
+
+    revision: int
+    status: str
+    reason: str
+    waypoints: tuple[Waypoint, ...]
+
+    def next_waypoint(self, time: datetime | None = None) -> Waypoint | None:
+        """The first waypoint that is due after a time, which is now by default."""
+        time = time or datetime.now(UTC)
+        return next((waypoint for waypoint in self.waypoints if waypoint.time > time), None)
+
+
+def parse_route(message: dict[str, Any], platform: str) -> Route | None:
+    """The platform's own route in a `waypoints` message, if it has one."""
+    for route in message["platforms"]:
+        if route["platform"] == platform:
+            waypoints = tuple(
+                Waypoint(
+                    w["lon"],
+                    w["lat"],
+                    datetime.fromisoformat(w["time"]),
+                    w["reason"],
+                    w["gain"],
+                    w["measure"],
+                )
+                for w in route["waypoints"]
+            )
+            return Route(message["revision"], route["status"], route["reason"], waypoints)
+    return None
