@@ -69,6 +69,7 @@ class Rules:
 class Waypoint:
     """Where to be, and when. `gain` is the share of the oil forecast's error variance it should remove.
 
+    At the planned speed the platform is there `hold_s` early.
     On a passage that lasts more than one interval, `towards` is where the passage ends.
     """
 
@@ -78,6 +79,7 @@ class Waypoint:
     reason: str
     gain: float = 0.0
     measure: bool = True
+    hold_s: float = 0.0
     towards: Position | None = None
 
 

@@ -104,16 +104,16 @@ class Pilot:
         return refusal
 
     def take(self, leg: Leg, end_s: float, reason: str, gain: float = 0.0, measure: bool = True) -> None:
-        """Add a leg to the route, slowed so that it ends at `end_s`."""
-        points, times_s, _ = leg.passage
-        shares = (times_s - self.time_s) / max(times_s[-1] - self.time_s, 1e-9)
+        """Add a leg to the route. If it arrives early, the platform holds there until `end_s`."""
+        points, times_s = leg.passage.points, leg.passage.times_s.tolist()
         lon, lat = (axis.tolist() for axis in self.motion.frame.to_lonlat(*np.vstack([points, leg.goal]).T))
         for k in range(1, len(points) - 1):
-            if 0 < shares[k] < 1:
-                time_s = float(self.time_s + shares[k] * (end_s - self.time_s))
-                self.waypoints.append(Waypoint(lon[k], lat[k], time_s, self._turn_reason(k), measure=False))
-        towards = None if leg.arrives else (lon[-1], lat[-1])
-        self.waypoints.append(Waypoint(lon[-2], lat[-2], end_s, reason, gain, measure, towards))
+            if times_s[k - 1] < times_s[k] < times_s[-1]:
+                self.waypoints.append(
+                    Waypoint(lon[k], lat[k], times_s[k], self._turn_reason(k), measure=False)
+                )
+        hold_s, towards = max(0.0, end_s - times_s[-1]), None if leg.arrives else (lon[-1], lat[-1])
+        self.waypoints.append(Waypoint(lon[-2], lat[-2], end_s, reason, gain, measure, hold_s, towards))
         self.traffic.reserve(self.platform.id, points)
         self.position, self.time_s = points[-1], end_s
         self.travelled_m += self.motion.length_m(points)
