@@ -1,0 +1,3 @@
+from scem.app.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The HTTP and WebSocket API: one router for each subject, behind one gate."""

@@ -1,0 +1,68 @@
+"""Puts the routers together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+from starlette.responses import RedirectResponse
+
+from scem.app.api import (
+    forcing,
+    forecasts,
+    incidents,
+    measurements,
+    openapi,
+    operations,
+    platforms,
+    slicks,
+    sockets,
+    tokens,
+)
+from scem.app.api.gate import Gate
+from scem.app.api.problems import explain_refusals
+from scem.app.live.service import Service
+
+ROUTERS = (
+    forcing.router,
+    incidents.router,
+    platforms.router,
+    measurements.router,
+    slicks.router,
+    forecasts.router,
+    sockets.router,
+    tokens.router,
+    operations.router,
+)
+
+
+def create_app(service: Service) -> FastAPI:
+    """The API of a service that has been opened."""
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        service.start()
+        yield
+        await service.stop()
+
+    app = FastAPIOffline(
+        title="SCEM",
+        version=version("scem"),
+        description=openapi.description(),
+        lifespan=lifespan,
+        redoc_url=None,
+        redirect_slashes=False,
+        separate_input_output_schemas=False,
+        generate_unique_id_function=lambda route: route.name,
+        swagger_ui_parameters={"validatorUrl": None},
+    )
+    app.state.service = service
+    for router in ROUTERS:
+        app.include_router(router)
+    app.add_api_route("/", lambda: RedirectResponse("docs"), name="home", include_in_schema=False)
+    explain_refusals(app)
+    app.add_middleware(Gate, service=service)
+    generated = app.openapi
+    app.openapi = lambda: openapi.completed(generated())  # type: ignore[method-assign]
+    return app

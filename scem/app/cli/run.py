@@ -1,0 +1,16 @@
+"""`scem run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def run(
+    scenario: Annotated[Path, typer.Argument(help="An incident's body, with paths in place of forcing ids.")],
+    out: Annotated[Path, typer.Option(help="Where to write hourly CF trajectories, as NetCDF.")],
+) -> None:
+    """Forecast a scenario with no server, and print the final forecast as JSON."""
+    from scem.app import batch
+
+    print(batch.run(scenario, out).model_dump_json(indent=2))

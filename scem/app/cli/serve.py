@@ -1,0 +1,30 @@
+"""`scem serve`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DataDir = Annotated[
+    Path | None, typer.Option(help="Where the database and files are kept.", show_default="./scem-data")
+]
+
+
+def serve(
+    host: Annotated[
+        str | None, typer.Option(help="The address to listen on.", show_default="127.0.0.1")
+    ] = None,
+    port: Annotated[int | None, typer.Option(help="0 takes any free port.", show_default="8000")] = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Migrate the database and serve the API.
+
+    SCEM_ADMIN_TOKEN sets the admin token. Without it, one is made and shown once.
+    SCEM_DATABASE_URL selects PostgreSQL.
+    """
+    from scem.app import server
+    from scem.app.config import Config
+
+    server.serve(Config.load(host=host, port=port, data_dir=data_dir))
+    os._exit(0)  # All is on disk, and Python would wait for any forecast still running in a thread.

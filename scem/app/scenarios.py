@@ -1,0 +1,128 @@
+"""From an incident's body to the scenario that the engine runs. The service and `scem run` share it."""
+
+import hashlib
+import math
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+from scem.app.formats.coastline import world_coast
+from scem.app.formats.forcing import Request, read_many
+from scem.app.schemas import incidents as schema
+from scem.app.schemas.base import patched
+from scem.engine.domain import default_bbox, default_grid
+from scem.engine.forcing.fields import Forcing, Layer
+from scem.engine.scenario import Release, Scenario
+from scem.errors import InputError
+
+_NOT_PHYSICAL = {"name", "clock", "guidance"}
+
+
+class Source(NamedTuple):
+    path: Path
+    mapping: Mapping[str, str] | None = None
+
+
+Locate = Callable[[str, str], Source]
+"""Finds a file from its name in the body and the field that names it, or raises InputError."""
+
+
+def completed(body: schema.Incident, reach_s: float) -> schema.Incident:
+    """The body with its box, grid and sizes stated, so that no later default can change the incident.
+
+    A default box has room for the oil to drift for `reach_s`.
+    """
+    bbox = body.bbox or default_bbox(_releases(body), reach_s)
+    try:
+        nx, ny = default_grid(schema.checked_bbox(bbox))
+    except InputError as error:
+        raise InputError(
+            "releases", f"No box can be fitted round them. {error.cause}", "Give a bbox."
+        ) from None
+    sizes = body.model_dump(include={"step_s", "horizon_h", "particles", "members", "seed"})
+    return patched(body, sizes | {"bbox": bbox} | ({} if body.grid else {"grid": {"nx": nx, "ny": ny}}))
+
+
+def key_of(body: schema.Incident) -> str:
+    """Equal for two bodies that give the same scenario."""
+    return hashlib.sha256(body.model_dump_json(exclude=_NOT_PHYSICAL).encode()).hexdigest()
+
+
+def first_change_s(old: schema.Incident, new: schema.Incident, scenario: Scenario) -> float:
+    """A time before which two bodies surely give the same result. `scenario` is the new one's.
+
+    Only forcing that is added to the end of a list leaves the past alone. A new release does not, since
+    all releases share the particles.
+    """
+    earliest_s, before = math.inf, new.model_copy(update={"horizon_h": old.horizon_h})
+    for field in ("currents", "wind", "waves"):
+        kept, names = old.forcing_names(field), new.forcing_names(field)
+        if kept and names != kept and names[: len(kept)] == kept:
+            before = before.model_copy(
+                update={field: getattr(new, field).model_copy(update={"forcing": kept})}
+            )
+            earliest_s = min(earliest_s, _first_touched_s(getattr(scenario, field), set(names[len(kept) :])))
+    return earliest_s if key_of(before) == key_of(old) and earliest_s < math.inf else -math.inf
+
+
+def _first_touched_s(layers: Forcing, added: set[str]) -> float:
+    """Added data also changes how the time after any older layer's end is bridged."""
+    ends = [
+        (layer.time_s[0 if layer.name in added else -1] if layer.time_s.size else -math.inf)
+        for layer in layers
+    ]
+    return float(min(ends))
+
+
+def build(body: schema.Incident, locate: Locate, end_s: float | None = None) -> Scenario:
+    """Read the coast and the forcing of a completed body. It blocks for seconds."""
+    assert body.bbox and body.grid
+    requests = [
+        Request(path, field, mapping, name)
+        for field in schema.FORCING_FIELDS
+        for index, name in enumerate(body.forcing_names(field))
+        for path, mapping in [locate(name, f"{field}.forcing[{index}]")]
+    ]
+    with ThreadPoolExecutor(1) as beside:
+        coast = beside.submit(world_coast, body.bbox)
+        layers = read_many(requests, body.bbox, body.first_release_s - body.uncertainty.head_start_s, end_s)
+
+    def forcing(field: str) -> Forcing:
+        return tuple(
+            layer for r, read in zip(requests, layers, strict=True) if r.field == field for layer in read
+        )
+
+    return Scenario(
+        bbox=body.bbox,
+        nx=body.grid.nx,
+        ny=body.grid.ny,
+        coast=coast.result(),
+        releases=_releases(body),
+        currents=forcing("currents") if body.currents.forcing else (Layer.constant(*body.currents.vector),),
+        wind=forcing("wind") if body.wind.forcing else (Layer.constant(*body.wind.vector),),
+        waves=forcing("waves"),
+        bathymetry=forcing("bathymetry"),
+        currents_include=frozenset(body.currents.includes),
+        step_s=body.step_s,
+        horizon_s=body.horizon_h * 3600,
+        particles=body.particles,
+        members=body.members,
+        seed=body.seed,
+        physics=body.physics,
+        uncertainty=body.uncertainty,
+    )
+
+
+def _releases(body: schema.Incident) -> tuple[Release, ...]:
+    return tuple(
+        Release(
+            geometry=release.geometry.shape(),
+            start_s=release.start.timestamp(),
+            end_s=(release.end or release.start).timestamp(),
+            volume_m3=release.oil_m3,
+            oil=release.oil,
+            rates=tuple(release.rates or (1.0,)),
+        )
+        for release in body.releases
+    )

@@ -1,0 +1,98 @@
+"""What the service says of the oil and the sea."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+from scem.app.schemas.base import Place
+from scem.estimation.guidance.fleet import Status
+
+
+class Forecast(BaseModel):
+    revision: int = Field(description="Rises with every new analysis.")
+    issued: datetime = Field(description="The incident's clock when the analysis was made.")
+    time: datetime = Field(description="The time that it is valid for.")
+    centroid: Place | None = Field(description="Of the surface oil, or null if there is none.")
+    bound_90: dict[str, Any] = Field(description="GeoJSON, expected to hold 90 % of the true surface oil.")
+    budget_m3: dict[str, float] = Field(description="`released`, and the parts that sum to it.")
+    warnings: list[str]
+
+
+class PastForecast(Forecast):
+    bound_90: dict[str, Any] | None = Field(  # type: ignore[assignment]
+        None, description="Null an hour on, if a later revision was issued within the same model step."
+    )
+    recorded: datetime = Field(description="The server's own clock when it was issued.")
+
+
+class Particles(BaseModel):
+    """Columns, with one entry for each particle released so far."""
+
+    revision: int
+    time: datetime
+    lon: list[float]
+    lat: list[float]
+    depth_m: list[float]
+    volume_m3: list[float]
+    status: list[Literal["surface", "submerged", "stranded", "outside"]]
+    warnings: list[str]
+
+
+class Velocity(BaseModel):
+    east_m_s: float
+    north_m_s: float
+    sigma_m_s: float
+
+
+class Waves(BaseModel):
+    height_m: float
+    period_s: float
+    from_deg: float
+
+
+class Flow(BaseModel):
+    revision: int
+    time: datetime
+    current: Velocity
+    wind: Velocity = Field(description="At 10 m.")
+    waves: Waves
+    warnings: list[str]
+
+
+class Track(BaseModel):
+    """Columns, with one entry for each time."""
+
+    revision: int
+    time: list[datetime]
+    lon: list[float]
+    lat: list[float]
+    sigma_m: list[float] = Field(description="The standard error of each position.")
+    stranded: bool
+    warnings: list[str]
+
+
+class TimedPlace(BaseModel):
+    lon: float
+    lat: float
+    time: datetime
+
+
+class Waypoint(TimedPlace):
+    reason: str
+    gain: float = Field(description="The share of the oil forecast's error variance it should remove.")
+    measure: bool = Field(description="False at a turning point on the way.")
+
+
+class Route(BaseModel):
+    platform: str
+    status: Status
+    reason: str
+    start: TimedPlace
+    waypoints: list[Waypoint]
+
+
+class Waypoints(BaseModel):
+    revision: int = Field(description="Of the analysis that the routes follow from.")
+    platforms: list[Route]
+    warnings: list[str]

@@ -1,0 +1,214 @@
+"""An incident's settings. `scem run` takes the same body, with paths in place of file ids."""
+
+from datetime import datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from scem.app import limits
+from scem.app.schemas.base import Body, Lat, Lon, Number, Place, Text, Time, Whole
+from scem.app.schemas.geometry import Geometry
+from scem.app.schemas.messages import IncidentStatus
+from scem.engine.grid import BBox
+from scem.engine.oil.properties import Oil
+from scem.engine.settings import Physics, Uncertainty
+from scem.errors import InputError
+from scem.estimation.guidance.fleet import Strategy
+
+BARREL_M3 = 0.158987294928
+FORCING_FIELDS = ("currents", "wind", "waves", "bathymetry")
+_SMALLEST_SIDE_DEG = 0.005
+
+FileName = Annotated[str, Field(min_length=1, max_length=4096, pattern=r"^[^\x00-\x1f]+$")]
+FileNames = Annotated[list[FileName], Field(min_length=1, max_length=limits.FILES_PER_FIELD)]
+Amount = Annotated[Number, Field(ge=1e-6, le=1e8)]
+Rate = Annotated[Number, Field(ge=0, le=1e12)]
+
+
+def checked_bbox(bbox: BBox) -> BBox:
+    west, south, east, north = bbox
+    order = "Give west, south, east, north. West is greater than east only across 180°."
+    for side, name in (((east - west) % 360, "wide"), (north - south, "from south to north")):
+        if not _SMALLEST_SIDE_DEG <= side <= limits.BBOX_SIDE_DEG:
+            allowed = f"{_SMALLEST_SIDE_DEG}° to {limits.BBOX_SIDE_DEG}°"
+            raise InputError("", f"The box is {side:g}° {name}, and must be {allowed}.", order)
+    if max(-south, north) > limits.LATITUDE_DEG:
+        raise InputError("", f"The box reaches past latitude {limits.LATITUDE_DEG}°.", "Make it smaller.")
+    return bbox
+
+
+class Release(Body):
+    geometry: Geometry
+    start: Time
+    end: Time | None = Field(None, description="Without it, all the oil is let go at `start`.")
+    volume_m3: Amount | None = None
+    volume_bbl: Amount | None = None
+    mass_t: Amount | None = None
+    oil: Oil
+    rates: list[Rate] | None = Field(
+        None, min_length=1, max_length=1000, description="Relative flow in equal parts of the period."
+    )
+
+    @model_validator(mode="after")
+    def _agrees_with_itself(self) -> Self:
+        if [self.volume_m3, self.volume_bbl, self.mass_t].count(None) != 2:
+            cause = "A release needs exactly one of volume_m3, volume_bbl and mass_t."
+            raise InputError("volume_m3", cause, "Give one of them.")
+        if self.end is not None and self.end < self.start:
+            raise InputError("end", "It is before the start.", "Check both times and their zones.")
+        if self.rates is not None and not sum(self.rates) > 0:
+            raise InputError("rates", "They are all zero.", "Make at least one positive.")
+        return self
+
+    @property
+    def oil_m3(self) -> float:
+        if self.mass_t is not None:
+            return 1000 * self.mass_t / self.oil.density_kg_m3
+        return self.volume_m3 or (self.volume_bbl or 0.0) * BARREL_M3
+
+
+class Files(Body):
+    forcing: FileNames = Field(description="Forcing ids. Where files overlap, the later in the list wins.")
+
+
+class _VectorField(Body):
+    forcing: FileNames | None = Field(None, description="Where files overlap, the later in the list wins.")
+    east_m_s: Number | None = None
+    north_m_s: Number | None = None
+
+    def _check(self, fastest_m_s: float) -> Self:
+        if (self.east_m_s is None, self.north_m_s is None) != (self.forcing is not None,) * 2:
+            raise InputError("", "It needs files or a constant.", "Give forcing, or east_m_s and north_m_s.")
+        if abs(complex(*self.vector)) > fastest_m_s:
+            raise InputError("", f"A speed over {fastest_m_s:g} m/s is not possible.", "Check the units.")
+        return self
+
+    @property
+    def vector(self) -> tuple[float, float]:
+        return self.east_m_s or 0.0, self.north_m_s or 0.0
+
+
+class Currents(_VectorField):
+    """Forcing files, or a constant vector that points where the water goes."""
+
+    includes: list[Literal["ekman", "stokes", "tides"]] = Field(
+        [], max_length=3, description="What the data already holds, so that nothing is counted twice."
+    )
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        return self._check(fastest_m_s=10)
+
+
+class Wind(_VectorField):
+    """Forcing files, or a constant vector at 10 m that points where the air goes."""
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        return self._check(fastest_m_s=100)
+
+
+class GridSize(Body):
+    nx: Whole = Field(ge=4, le=limits.GRID_SIDE)
+    ny: Whole = Field(ge=4, le=limits.GRID_SIDE)
+
+    @model_validator(mode="after")
+    def _within_limit(self) -> Self:
+        if self.nx * self.ny > limits.GRID_CELLS:
+            raise InputError("", f"It has more than {limits.GRID_CELLS:,} cells.", "Make it coarser.")
+        return self
+
+
+class Guidance(Body):
+    strategy: Strategy = "guided"
+    separation_m: Number = Field(100.0, ge=0, le=10_000, description="Kept between platforms.")
+    silence_s: Number = Field(3600.0, gt=0, le=1e7, description="After this, a platform counts as silent.")
+    vessel: Place | None = Field(None, description="Where ranges are measured from, if no vessel reports.")
+
+
+EXAMPLE = {
+    "name": "Lamma",
+    "bbox": [113.3, 21.6, 114.5, 22.4],
+    "releases": [
+        {
+            "geometry": {"type": "Point", "coordinates": [114.13, 22.15]},
+            "start": "2019-01-07T19:30:00Z",
+            "volume_m3": 15.9,
+            "oil": "heavy_fuel_oil",
+        }
+    ],
+    "currents": {"east_m_s": -0.1, "north_m_s": 0.0},
+    "wind": {"east_m_s": -3.0, "north_m_s": -2.6},
+    "clock": "manual",
+}
+
+
+class Incident(Body):
+    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})  # type: ignore[list-item]
+
+    name: Text = "Unnamed incident"
+    bbox: Annotated[tuple[Lon, Lat, Lon, Lat], AfterValidator(checked_bbox)] | None = Field(
+        None, description="West, south, east, north. West > east crosses 180°."
+    )
+    grid: GridSize | None = None
+    releases: list[Release] = Field(min_length=1, max_length=limits.RELEASES)
+    currents: Currents
+    wind: Wind
+    waves: Files | None = None
+    bathymetry: Files | None = None
+    clock: Literal["realtime", "manual"] | None = Field(
+        None, description="By default realtime, but manual for a start too long ago to catch up from."
+    )
+    step_s: Number = Field(900.0, ge=10, le=21_600)
+    horizon_h: Number = Field(24.0, gt=0, le=limits.HORIZON_H)
+    particles: Whole = Field(3000, ge=1, le=limits.PARTICLES)
+    members: Whole = Field(32, ge=1, le=limits.MEMBERS)
+    seed: Whole = Field(1, ge=0, lt=2**53)
+    physics: Physics = Physics()
+    uncertainty: Uncertainty = Uncertainty()
+    guidance: Guidance = Guidance()
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        if self.particles * self.members > limits.ENSEMBLE_PARTICLES:
+            cause = f"Particles times members is over {limits.ENSEMBLE_PARTICLES:,}."
+            raise InputError("members", cause, "Ask for fewer particles or members.")
+        if self.horizon_h * 3600 / self.step_s > limits.HORIZON_STEPS:
+            cause = f"The horizon is more than {limits.HORIZON_STEPS:,} steps."
+            raise InputError("step_s", cause, "Lengthen the step or shorten horizon_h.")
+        return self
+
+    @property
+    def first_release_s(self) -> float:
+        return min(release.start for release in self.releases).timestamp()
+
+    def forcing_names(self, field: str) -> list[str]:
+        source = getattr(self, field)
+        return (source and source.forcing) or []
+
+    def file_names(self) -> set[str]:
+        """Every file that the incident needs."""
+        return {name for field in FORCING_FIELDS for name in self.forcing_names(field)}
+
+
+class IncidentSummary(BaseModel):
+    id: str
+    name: str
+    status: IncidentStatus
+    reason: str | None = Field(description="Why it failed.")
+    start: datetime = Field(description="Of the first release.")
+    now: datetime = Field(description="The incident's clock.")
+    revision: int
+    created: datetime
+
+
+class IncidentState(Incident, IncidentSummary):
+    """The settings, with their defaults filled in, and the present state."""
+
+    model_config = ConfigDict(json_schema_extra={})
+
+
+class Advance(Body):
+    model_config = ConfigDict(json_schema_extra={"examples": [{"to": "2019-01-07T22:30:00Z"}]})
+
+    to: Time

@@ -1,0 +1,59 @@
+"""What the server sends on sockets. Clients must ignore a `type` that they do not know."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from scem.app.schemas.forecasts import Forecast, Route, Waypoints
+
+IncidentStatus = Literal["open", "paused", "closed", "failed"]
+
+
+class Message(BaseModel):
+    """Every subclass is listed in the OpenAPI document."""
+
+    type: str
+
+
+class AckMessage(Message):
+    """On `/ingest`: the measurement is safely stored."""
+
+    type: Literal["ack"] = "ack"
+    id: str
+    status: Literal["accepted", "duplicate"]
+
+
+class ErrorMessage(Message):
+    """On `/ingest`: the measurement is not stored."""
+
+    type: Literal["error"] = "error"
+    id: str | None
+    detail: str
+    retry: bool = Field(description="True if the fault is the server's: keep the measurement and resend it.")
+
+
+class ForecastMessage(Forecast, Message):
+    """On `/stream`: the present state of the oil, and the outlook."""
+
+    type: Literal["forecast"] = "forecast"
+    outlook: list[Forecast] = Field(description="At a quarter, a half and the whole of the horizon.")
+
+
+class WaypointsMessage(Waypoints, Message):
+    """On `/stream`, and on `/ingest` with an operator's token: every route."""
+
+    type: Literal["waypoints"] = "waypoints"
+
+
+class RouteMessage(Route, WaypointsMessage):
+    """On a platform's `/ingest`: its own route, both at the top level and as the one entry of `platforms`."""
+
+
+class StatusMessage(Message):
+    """On `/stream`: sent when the incident's status changes, and as a heartbeat when all is quiet."""
+
+    type: Literal["status"] = "status"
+    status: IncidentStatus
+    reason: str | None
+    now: datetime

@@ -1,0 +1,1 @@
+"""What outlives the process: the database, uploaded files and checkpoints."""
