@@ -1,7 +1,6 @@
 """From an incident's body to the scenario that the engine runs. The service and `scem run` share it."""
 
 import hashlib
-import math
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -47,32 +46,6 @@ def completed(body: schema.Incident, reach_s: float) -> schema.Incident:
 def key_of(body: schema.Incident) -> str:
     """Equal for two bodies that give the same scenario."""
     return hashlib.sha256(body.model_dump_json(exclude=_NOT_PHYSICAL).encode()).hexdigest()
-
-
-def first_change_s(old: schema.Incident, new: schema.Incident, scenario: Scenario) -> float:
-    """A time before which two bodies surely give the same result. `scenario` is the new one's.
-
-    Only forcing that is added to the end of a list leaves the past alone. A new release does not, since
-    all releases share the particles.
-    """
-    earliest_s, before = math.inf, new.model_copy(update={"horizon_h": old.horizon_h})
-    for field in ("currents", "wind", "waves"):
-        kept, names = old.forcing_names(field), new.forcing_names(field)
-        if kept and names != kept and names[: len(kept)] == kept:
-            before = before.model_copy(
-                update={field: getattr(new, field).model_copy(update={"forcing": kept})}
-            )
-            earliest_s = min(earliest_s, _first_touched_s(getattr(scenario, field), set(names[len(kept) :])))
-    return earliest_s if key_of(before) == key_of(old) and earliest_s < math.inf else -math.inf
-
-
-def _first_touched_s(layers: Forcing, added: set[str]) -> float:
-    """Added data also changes how the time after any older layer's end is bridged."""
-    ends = [
-        (layer.time_s[0 if layer.name in added else -1] if layer.time_s.size else -math.inf)
-        for layer in layers
-    ]
-    return float(min(ends))
 
 
 def build(body: schema.Incident, locate: Locate, end_s: float | None = None) -> Scenario:

@@ -8,12 +8,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from scem.app import metrics, scenarios
+from scem.app.live.amendments import first_change_s
 from scem.app.live.context import Context, Prepared
 from scem.app.live.feed import Feed
 from scem.app.live.records import Records
 from scem.app.live.routes import plan_routes
 from scem.app.live.snapshot import Snapshot
 from scem.app.schemas.incidents import Incident
+from scem.engine.flow.history import FlowHistory
 from scem.estimation.guidance.fleet import Plan
 from scem.estimation.tracker import Tracker
 
@@ -43,6 +45,8 @@ class Analyst:
         self._context, self._incident = context, incident
         self._current: Prepared | None = None
         self._feed: Feed | None = None
+        self._flow: FlowHistory | None = None
+        self._now_s = -math.inf
         self._busy = threading.Lock()
         self._saved_at, self._unsaved = -math.inf, False
         self.key = ""
@@ -58,6 +62,7 @@ class Analyst:
             measured = self._feed.refresh(job.records, job.marked, self._carry_on)
             estimate = self._current.tracker.update(measured, job.now_s, self._carry_on)
             self._unsaved, self.next_report_s = True, self._feed.next_after(job.now_s)
+            self._flow, self._now_s = estimate.model.flow, job.now_s
             fixes = self._feed.fixes(job.now_s)
             try:
                 plan, warnings = plan_routes(estimate, job.body, job.records, fixes, job.previous), []
@@ -85,9 +90,9 @@ class Analyst:
         old, scenario, key = self._current, new.scenario, scenarios.key_of(new.body)
         if old is None:
             self._restore(new.tracker, key)
-        elif (from_s := scenarios.first_change_s(old.body, new.body, scenario)) > scenario.start_s:
+        elif self._flow and (from_s := first_change_s(old, self._flow, new, self._now_s)) > scenario.start_s:
             new = new._replace(tracker=old.tracker.revised(scenario, from_s))
-        self._current = new
+        self._current, self._flow = new, None
         if not self._feed or (self._feed.log.start_s, self._feed.log.step_s) != (
             scenario.start_s,
             scenario.step_s,
