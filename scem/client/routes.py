@@ -1,6 +1,6 @@
 """Routes as a platform receives them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from typing import Any
 
@@ -15,6 +15,7 @@ class Waypoint:
     reason: str
     gain: float
     measure: bool
+    hold_s: float
 
 
 @dataclass(frozen=True)
@@ -36,16 +37,11 @@ def parse_route(message: dict[str, Any], platform: str) -> Route | None:
     """The platform's own route in a `waypoints` message, if it has one."""
     for route in message["platforms"]:
         if route["platform"] == platform:
-            waypoints = tuple(
-                Waypoint(
-                    w["lon"],
-                    w["lat"],
-                    datetime.fromisoformat(w["time"]),
-                    w["reason"],
-                    w["gain"],
-                    w["measure"],
-                )
-                for w in route["waypoints"]
-            )
+            waypoints = tuple(_parse_waypoint(point) for point in route["waypoints"])
             return Route(message["revision"], route["status"], route["reason"], waypoints)
     return None
+
+
+def _parse_waypoint(point: dict[str, Any]) -> Waypoint:
+    known = {field.name: point[field.name] for field in fields(Waypoint)}
+    return Waypoint(**known | {"time": datetime.fromisoformat(point["time"])})

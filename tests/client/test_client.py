@@ -62,6 +62,7 @@ def route_message(revision, platform="uav1"):
             "reason": "Edge.",
             "gain": 0.1,
             "measure": True,
+            "hold_s": 0,
             "new": 1,
         }
         for minute in (15, 30)

@@ -11,6 +11,7 @@ from starlette.responses import RedirectResponse
 from scem.app.api import (
     forcing,
     forecasts,
+    guidance,
     incidents,
     measurements,
     openapi,
@@ -31,6 +32,7 @@ ROUTERS = (
     measurements.router,
     slicks.router,
     forecasts.router,
+    guidance.router,
     sockets.router,
     tokens.router,
     operations.router,

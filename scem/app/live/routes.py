@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 
-from scem.app.live.records import PLATFORMS, Records
+from scem.app.formats.routes.mission import Mission
+from scem.app.live.records import PLATFORMS, ZONES, Records
 from scem.app.live.snapshot import Fix, Snapshot
+from scem.app.refusals import ConflictError
 from scem.app.schemas import forecasts as schema
 from scem.app.schemas.base import moment
 from scem.app.schemas.incidents import Incident
@@ -25,9 +27,30 @@ def plan_routes(
         separation_m=guidance.separation_m,
         silence_s=guidance.silence_s,
         vessel=(guidance.vessel.lon, guidance.vessel.lat) if guidance.vessel else None,
+        zones=_zones(records),
     )
     platforms = [_as_planned(platform, fixes.get(id)) for id, platform in records[PLATFORMS].items()]
     return planner.plan(estimate, platforms, rules, previous)
+
+
+def mission(snapshot: Snapshot, id: str) -> Mission:
+    """A platform's route for export, or the reason that it has none."""
+    platform, route = snapshot.records.find(PLATFORMS, id), snapshot.plan.route(id)
+    if route is None or not route.waypoints:
+        why = (
+            route.reason
+            if route
+            else " ".join(snapshot.warnings)
+            if platform.max_speed_m_s
+            else "It is not steered."
+        )
+        raise ConflictError("platform", f"It has no route. {why}", "Export it once it has waypoints.")
+    planned = _as_planned(platform, snapshot.fixes.get(id))
+    return Mission(planned, route, platform.altitude_m, _zones(snapshot.records))
+
+
+def _zones(records: Records) -> tuple[fleet.Zone, ...]:
+    return tuple(fleet.Zone(id, zone.area, frozenset(zone.kinds)) for id, zone in records[ZONES].items())
 
 
 def _as_planned(platform: Platform, fix: Fix | None) -> fleet.Platform:
@@ -62,7 +85,13 @@ def _shaped(route: fleet.Route) -> schema.Route:
         start=schema.TimedPlace(lon=route.start[0], lat=route.start[1], time=moment(route.start_s)),
         waypoints=[
             schema.Waypoint(
-                lon=w.lon, lat=w.lat, time=moment(w.time_s), reason=w.reason, gain=w.gain, measure=w.measure
+                lon=w.lon,
+                lat=w.lat,
+                time=moment(w.time_s),
+                reason=w.reason,
+                gain=w.gain,
+                measure=w.measure,
+                hold_s=w.hold_s,
             )
             for w in route.waypoints
         ],

@@ -81,7 +81,8 @@ class TimedPlace(BaseModel):
 class Waypoint(TimedPlace):
     reason: str
     gain: float = Field(description="The share of the oil forecast's error variance it should remove.")
-    measure: bool = Field(description="False at a turning point on the way.")
+    measure: bool = Field(description="False at a turning point, or on the way back to base.")
+    hold_s: float = Field(description="How early it gets there at the planned speed, 95 % of its top speed.")
 
 
 class Route(BaseModel):

@@ -38,9 +38,7 @@ class Chart:
 
     def __init__(self, coast: Coast, zones: dict[str, shapely.Geometry], afloat: bool) -> None:
         self._coast, self._zones, self._afloat = coast, zones, afloat
-        self._fenced = shapely.union_all(
-            [zone.buffer(ZONE_MARGIN_M, join_style="mitre", mitre_limit=2) for zone in zones.values()]
-        )
+        self._fenced = shapely.union_all([_widened(zone) for zone in zones.values()])
         shapely.prepare([self._fenced, *zones.values()])
 
     def is_open(self, xy: np.ndarray) -> np.ndarray:
@@ -143,6 +141,12 @@ class Chart:
     @cached_property
     def _waterline(self) -> shapely.Geometry:
         return _outline(self._coast.grid, self._coast.land)
+
+
+def _widened(zone: shapely.Geometry) -> shapely.Geometry:
+    """Detail far finer than the margin is dropped first, as it makes widening very slow."""
+    plain = shapely.simplify(zone, ZONE_MARGIN_M / 10)
+    return plain.buffer(ZONE_MARGIN_M, join_style="mitre", mitre_limit=2)
 
 
 def _lines(point: np.ndarray, xy: np.ndarray) -> np.ndarray:
