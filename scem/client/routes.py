@@ -44,4 +44,5 @@ def parse_route(message: dict[str, Any], platform: str) -> Route | None:
 
 def _parse_waypoint(point: dict[str, Any]) -> Waypoint:
     known = {field.name: point[field.name] for field in fields(Waypoint)}
-    return Waypoint(**known | {"time": datetime.fromisoformat(point["time"])})
+    known["time"] = datetime.fromisoformat(point["time"])
+    return Waypoint(**known)
