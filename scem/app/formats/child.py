@@ -10,6 +10,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 from typing import IO, Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from scem.errors import InputError
 TIME_LIMIT_S = 300.0
 MEMORY_LIMIT_BYTES = 4 * 2**30
 _ARRAY = "\0array"
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PROJ_NETWORK": "OFF"}
 _REMEDY = "Check that the file is whole, and fetch or export it again."
 
 
@@ -26,16 +28,16 @@ def call(target: str, arguments: dict[str, Any], field: str, time_limit_s: float
     """The result of `target` ("module:function"). Any failure is an InputError, by default about `field`."""
     job = io.BytesIO()
     _send({"target": target, "arguments": arguments, "field": field}, job)
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PROJ_NETWORK": "OFF"}
     try:
-        finished = subprocess.run(
-            [sys.executable, "-P", "-m", __name__],
-            input=job.getvalue(),
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=environment,
-            timeout=time_limit_s,
-        )
+        with tempfile.TemporaryDirectory(prefix="scem-") as scratch:
+            finished = subprocess.run(
+                [sys.executable, "-P", "-m", __name__],
+                input=job.getvalue(),
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | _ENVIRONMENT | {"TMPDIR": scratch},
+                timeout=time_limit_s,
+            )
     except subprocess.TimeoutExpired:
         raise InputError(field, f"Reading it took more than {time_limit_s:g} s.", _REMEDY) from None
     if finished.returncode:
@@ -71,12 +73,13 @@ def _send(message: Any, stream: IO[bytes]) -> None:
         stream.write(array.reshape(-1).view(np.uint8).data)
 
 
-def _receive(stream: IO[bytes]) -> Any:
+def _receive(stream: Any) -> Any:
     def fetch(item: dict[str, Any]) -> Any:
         if _ARRAY not in item:
             return item
         kind = np.dtype(item[_ARRAY])
-        data = bytearray(stream.read(int(np.prod(item["shape"])) * kind.itemsize))
+        data = bytearray(int(np.prod(item["shape"])) * kind.itemsize)
+        stream.readinto(data)
         return np.frombuffer(data, kind).reshape(item["shape"])
 
     return json.loads(stream.readline(), object_hook=fetch)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from scem.app.formats import child
+from scem.app.formats import child, roles
 from scem.engine.forcing.fields import Layer
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def summarise(path: Path | str, mapping: Mapping[str, str] | None = None) -> "Fo
     """What a file provides, where and when. InputError if it provides nothing usable."""
     from scem.app.formats.forcing.summary import ForcingSummary  # The child has no use for pydantic.
 
-    arguments = {"path": str(path), "mapping": dict(mapping or {})}
+    arguments = {"path": str(path), "mapping": roles.checked(mapping)}
     return ForcingSummary.model_validate(child.call(f"{_JOBS}:summarise", arguments, "file"))
 
 
@@ -43,7 +43,7 @@ def read_many(
     if not requests:
         return []
     wanted = [
-        [str(path), field, dict(mapping or {}), name or Path(path).name]
+        [str(path), field, roles.checked(mapping), name or Path(path).name]
         for path, field, mapping, name in requests
     ]
     arguments = {"requests": wanted, "bbox": bbox, "start_s": start_s, "end_s": end_s}

@@ -1,58 +1,115 @@
 """What the child process does with forcing files."""
 
+import math
+from pathlib import Path
 from typing import Any
 
-import cftime
-import netCDF4
 import numpy as np
 
+from scem.app.formats import archives, child
+from scem.app.formats.forcing.meshes import Box, turned
+from scem.app.formats.forcing.source import Source
+from scem.app.formats.roles import PREFIXES
 from scem.errors import InputError
 
-_NAMES = {
-    "currents": (("uo", "water_u", "utotal"), ("vo", "water_v", "vtotal")),
-    "wind": (("u10", "u10m", "air_u"), ("v10", "v10m", "air_v")),
-}
-
-
-def _fields(path: str) -> dict[str, dict[str, Any]]:
-    with netCDF4.Dataset(path) as dataset:
-        named = {name.lower(): variable for name, variable in dataset.variables.items()}
-        lon, lat = (named[a if a in named else b] for a, b in (("lon", "longitude"), ("lat", "latitude")))
-        time = named["time"]
-        dates = cftime.num2date(time[:], time.units.replace("Hour", "hours"), time.calendar)
-        time_s = np.array([np.datetime64(d.isoformat(), "s") for d in dates]).astype(float)
-        order = np.argsort(lat[:])
-        found = {}
-        for field, components in _NAMES.items():
-            pair = [named[name] for names in components for name in names if name in named]
-            if len(pair) == 2:
-                index = (slice(None), 0) if pair[0].ndim == 4 else slice(None)
-                values = np.stack([np.ma.filled(v[index].astype("f4"), np.nan) for v in pair], axis=-1)
-                axes = {"lon": np.array(lon[:], float), "lat": np.array(lat[:], float)[order]}
-                found[field] = axes | {"time_s": time_s, "values": values[:, order]}
-    if not found:
-        raise InputError("file", "It holds no currents or wind.", "Use a CF NetCDF file that does.")
-    return found
+MOST_UNPACKED_BYTES = 4 * 2**30
+_HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
 def summarise(path: str, mapping: dict[str, str]) -> dict[str, Any]:
-    fields = _fields(path)
-    first = next(iter(fields.values()))
+    notes: list[str] = []
+    sources, speeds = [], dict[str, float]()
+    found = _open(Path(path), list(PREFIXES), mapping, notes)
+    for source in found:
+        largest = source.largest()
+        if math.isnan(largest) or (source.field == "bathymetry" and largest <= 0):
+            notes.append(
+                f"Every value of {source.names} is missing or on land, so it gives no {source.field}."
+            )
+            continue
+        sources.append(source)
+        if source.field in ("currents", "wind"):
+            speeds[source.field] = round(max(largest, speeds.get(source.field, 0)), 4)
+    if not sources:
+        raise InputError("file", f"{notes[-1]} It covers {_extent(found)}.", "Fetch it again for the sea.")
+    time_s = np.concatenate([source.time_s for source in sources])
     return {
-        "provides": list(fields),
-        "bbox": [first["lon"][0], first["lat"][0], first["lon"][-1], first["lat"][-1]],
-        "start": first["time_s"][0],
-        "end": first["time_s"][-1],
-        "max_speed_m_s": {k: np.nanmax(np.linalg.norm(v["values"], axis=-1)) for k, v in fields.items()},
-        "assumptions": [],
+        "provides": [field for field in PREFIXES if any(source.field == field for source in sources)],
+        "bbox": _bbox(sources),
+        "start": _moment(time_s.min()) if len(time_s) else None,
+        "end": _moment(time_s.max()) if len(time_s) else None,
+        "max_speed_m_s": speeds,
+        "variables": {
+            PREFIXES[source.field] + part: quantity.name
+            for source in sources
+            for part, quantity in source.parts.items()
+        },
+        "assumptions": list(dict.fromkeys(notes)),
     }
 
 
 def read(requests: list[list], bbox: list[float], start_s: float, end_s: float | None) -> list[list[dict]]:
-    layers = []
-    for path, field, _, name in requests:
-        fields = _fields(path)
-        if field not in fields:
-            raise InputError(field, f"{name} holds no {field}.", "Use a file that does.")
-        layers.append([fields[field] | {"name": name}])
-    return layers
+    west, south, east, north = bbox
+    box = Box(west, south, east if east >= west else east + 360, north)
+    replies = []
+    for path, field, mapping, name in requests:
+        try:
+            sources = _open(Path(path), [field], mapping, [])
+            replies.append([source.layer(box, start_s, end_s) | {"name": name} for source in sources])
+        except Exception as error:
+            refusal = child.refusal(error, field)
+            raise InputError(field, f"{name}: {refusal.cause}", refusal.remedy) from error
+    return replies
+
+
+def _open(path: Path, fields: list[str], mapping: dict[str, str], notes: list[str]) -> list[Source]:
+    if not path.is_file():
+        raise InputError("file", "There is no such file.", "Check the path.")
+    sources, refusals = [], []
+    for name, member in sorted(archives.unpack(path.absolute(), MOST_UNPACKED_BYTES).items()):
+        try:
+            sources += _reader(member).sources(member, fields, mapping, notes)
+        except InputError as refusal:
+            refusals.append(refusal)
+            notes.append(f"{name} in the archive was left out. {refusal.cause}")
+    if not sources:
+        raise refusals[0]
+    return sources
+
+
+def _reader(path: Path) -> Any:
+    """The module for a file's format. Each is imported only when it is needed, for a quick start."""
+    with path.open("rb") as file:
+        head = file.read(4104)
+    if head[:4] in (b"CDF\1", b"CDF\2", b"CDF\5") or any(
+        head.startswith(_HDF5, at) for at in (0, 512, 1024, 2048, 4096)
+    ):
+        from scem.app.formats.forcing.netcdf import reader
+
+        return reader
+    if (start := head.find(b"GRIB")) >= 0 and head[start + 7 : start + 8] in (b"\1", b"\2"):
+        from scem.app.formats.forcing import grib
+
+        return grib
+    from scem.app.formats.forcing import station
+
+    return station
+
+
+def _bbox(sources: list[Source]) -> list[float] | None:
+    boxes = [source.mesh.box for source in sources if source.placed]
+    if not boxes:
+        return None
+    sides = np.array([box.near(boxes[0].middle_lon) for box in boxes])
+    (west, south), (east, north) = sides[:, :2].min(axis=0), sides[:, 2:].max(axis=0)
+    west, east = (-180, 180) if east - west >= 360 else (turned(west, 0), -turned(-east, 0))
+    return [round(float(side), 6) + 0.0 for side in (west, south, east, north)]
+
+
+def _extent(sources: list[Source]) -> str:
+    bbox = _bbox(sources)
+    return "longitude {0:g} to {2:g}, latitude {1:g} to {3:g}".format(*bbox) if bbox else "one station"
+
+
+def _moment(time_s: float) -> str:
+    return f"{np.datetime64(round(time_s), 's')}Z"

@@ -15,4 +15,5 @@ class ForcingSummary(BaseModel):
     start: datetime | None = Field(description="Null if the data is steady, as bathymetry is.")
     end: datetime | None
     max_speed_m_s: dict[str, float] = Field(description="Of surface `currents` and 10 m `wind`.")
+    variables: dict[str, str] = Field({}, description="The variable or column that was read for each role.")
     assumptions: list[str] = Field(description="Each guess that the reader made.")

@@ -1,0 +1,302 @@
+"""Forcing from GRIB 1 and 2, by the WMO's parameter numbers."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import eccodes
+import numpy as np
+
+from scem.app.formats import roles, units
+from scem.app.formats.forcing import irregular
+from scem.app.formats.forcing.meshes import Mesh, Regular, Window
+from scem.app.formats.forcing.source import PEAK_PER_MEAN_PERIOD, Quantity, Source, to_ten_metres
+from scem.errors import InputError
+
+# Each parameter's role, GRIB 1 number, GRIB 2 numbers, and names in producers' own tables. Best first.
+_PARAMETERS: list[tuple[str, int | None, tuple[int, int, int] | None, str]] = [
+    ("current_x", 49, (10, 1, 2), "ucurr uoe ocu"),
+    ("current_y", 50, (10, 1, 3), "vcurr von ocv"),
+    ("current_speed", 48, (10, 1, 1), "spc"),
+    ("current_to", 47, (10, 1, 0), "dirc"),
+    ("wind_x", 33, (0, 2, 2), "10u u"),
+    ("wind_y", 34, (0, 2, 3), "10v v"),
+    ("wind_speed", 32, (0, 2, 1), "10si ws wind"),
+    ("wind_from", 31, (0, 2, 0), "10wdir wdir dwi"),
+    ("wave_height", 100, (10, 0, 3), "swh"),
+    ("wave_height", 102, (10, 0, 5), "shww"),
+    ("wave_period", None, (10, 0, 34), "pp1d"),
+    ("wave_period", 108, (10, 0, 11), "perpw"),
+    ("wave_period", None, (10, 0, 15), "mwp"),
+    ("wave_period", 103, (10, 0, 6), "mpww"),
+    ("wave_from", None, (10, 0, 14), "mwd"),
+    ("wave_from", 107, (10, 0, 10), "dirpw"),
+    ("wave_from", 101, (10, 0, 4), "wvdir mdww"),
+    ("depth", None, (10, 4, 14), "wdepth"),
+    ("depth", None, (10, 4, 7), "wmb"),
+]
+_WIND_SEA = ("shww", "mpww", "wvdir")
+_MEAN_PERIODS = ("mwp", "mpww")
+_AT_SURFACE = ("surface", "meanSea")
+_AT_HEIGHT = ("heightAboveGround", "heightAboveSea")
+_ALONG_GRID = 0x08
+_MOST_POINTS = 50_000_000
+_LONGEST_BULLETIN_HEADER = 100
+_MISSING = 1e30
+
+
+@dataclass(frozen=True)
+class _Message:
+    parameter: int
+    level_m: float
+    member: int
+    time_s: float
+    issued: tuple[int, int]
+    along_grid: bool
+    offset: int
+    place: int  # A GRIB 2 message may hold several fields.
+
+
+def sources(path: Path, fields: list[str], mapping: dict[str, str], notes: list[str]) -> list[Source]:
+    eccodes.codes_grib_multi_support_on()
+    grids: dict[str, dict[str, list[_Message]]] = defaultdict(lambda: defaultdict(list))
+    held = set()
+    for handle, offset, place in _scan(path):
+        held.add(_get(handle, "shortName"))
+        if message := _describe(handle, offset, place):
+            grids[_get(handle, "md5GridSection")][_PARAMETERS[message.parameter][0]].append(message)
+    found = [
+        source
+        for messages in grids.values()
+        for field in fields
+        if (source := _source(path, field, messages, mapping, notes))
+    ]
+    if not found:
+        cause = f"It holds no surface {' or '.join(fields)}, only: {', '.join(sorted(held)[:40])}."
+        raise InputError("file", cause, "Request the file again with those parameters.")
+    return found
+
+
+def _get(handle: Any, key: str, default: Any = None, kind: type | None = None) -> Any:
+    return eccodes.codes_get(handle, key, kind) if eccodes.codes_is_defined(handle, key) else default
+
+
+def _scan(path: Path) -> Iterator[tuple[Any, int, int]]:
+    """Every field. The library steps over a message whose start is damaged, so gaps are checked here."""
+    last, place, end = -1, 0, 0
+    with path.open("rb") as file, path.open("rb") as raw:
+
+        def check_gap(until: int) -> None:
+            raw.seek(end)
+            if len(raw.read(min(until - end, 2**20)).replace(b"\0", b"")) > _LONGEST_BULLETIN_HEADER:
+                raise InputError("file", f"It is damaged after byte {end}.", "Fetch it again.")
+
+        while (handle := _next(file)) is not None:
+            offset = _get(handle, "offset", kind=int)
+            place = place + 1 if offset <= last else 0
+            if not place:
+                check_gap(offset)
+                raw.seek(offset)
+                head = raw.read(16)
+                length = int.from_bytes(head[8:]) if head[7] == 2 else _get(handle, "totalLength")
+                last, end = offset, offset + length
+            yield handle, last, place
+            eccodes.codes_release(handle)
+        check_gap(max(end, path.stat().st_size))
+        raw.seek(end)
+        if b"GRIB" in raw.read(2**20):
+            raise _cut_short()
+
+
+def _next(file: Any) -> Any:
+    try:
+        return eccodes.codes_grib_new_from_file(file)
+    except eccodes.PrematureEndOfFileError:
+        raise _cut_short() from None
+
+
+def _cut_short() -> InputError:
+    return InputError("file", "It is cut short in the middle of a GRIB message.", "Fetch it again.")
+
+
+def _parameter(handle: Any) -> int | None:
+    if _get(handle, "edition") == 2:
+        code = tuple(
+            _get(handle, key, kind=int) for key in ("discipline", "parameterCategory", "parameterNumber")
+        )
+        matches = [code == row[2] for row in _PARAMETERS]
+    elif (
+        _get(handle, "table2Version") < 128 or _get(handle, "table2Version") == 253
+    ):  # HARMONIE keeps the WMO's.
+        matches = [_get(handle, "indicatorOfParameter", kind=int) == row[1] for row in _PARAMETERS]
+    else:
+        matches = [_get(handle, "shortName") in row[3].split() for row in _PARAMETERS]
+    # Templates 5 and 9 hold probabilities, and a derived forecast other than the mean is a spread.
+    is_value = (
+        _get(handle, "productDefinitionTemplateNumber") not in (5, 9)
+        and _get(handle, "derivedForecast", 0, int) < 2
+    )
+    usable = is_value and _get(handle, "stepType") not in ("max", "min", "sd")
+    return matches.index(True) if usable and any(matches) else None
+
+
+def _describe(handle: Any, offset: int, place: int) -> _Message | None:
+    if (parameter := _parameter(handle)) is None:
+        return None
+    level_type, level_m = _get(handle, "typeOfLevel"), _get(handle, "level", 0.0, float)
+    if _PARAMETERS[parameter][0].startswith("wind"):
+        if level_type not in _AT_SURFACE + _AT_HEIGHT:
+            return None
+        level_m = level_m if level_type in _AT_HEIGHT and level_m else roles.REFERENCE_HEIGHT_M
+    elif level_type in _AT_SURFACE:
+        level_m = 0.0
+    valid = f"{_get(handle, 'validityDate'):08}{_get(handle, 'validityTime'):04}Z"
+    return _Message(
+        parameter,
+        level_m,
+        _get(handle, "perturbationNumber", 0),
+        datetime.strptime(valid, "%Y%m%d%H%M%z").timestamp(),
+        (_get(handle, "dataDate"), _get(handle, "dataTime")),
+        bool(_get(handle, "resolutionAndComponentFlags", 0, int) & _ALONG_GRID),
+        offset,
+        place,
+    )
+
+
+def _source(
+    path: Path, field: str, messages: dict[str, list[_Message]], mapping: dict[str, str], notes: list[str]
+) -> Source | None:
+    prefix = roles.PREFIXES[field]
+    form = next((f for f in roles.FORMS[field] if all(prefix + part in messages for part in f)), None)
+    if form is None:
+        return None
+    if field == "waves":
+        form += tuple(part for part in roles.WAVE_EXTRAS if prefix + part in messages)
+    series = {part: _best(messages[prefix + part], field, notes) for part in form}
+    first = series[form[0]][0]
+    mesh = _decode(path, first, _mesh)
+    parts = {
+        part: _quantity(path, mesh, chosen, _scale(chosen[0], mapping, notes))
+        for part, chosen in series.items()
+    }
+    if "x" in parts and not first.along_grid:
+        parts = {"east": parts["x"], "north": parts["y"]}
+    return Source(field, parts, notes)
+
+
+def _best(messages: list[_Message], field: str, notes: list[str]) -> list[_Message]:
+    """One message for each time: the best parameter, level and member, from the latest run."""
+
+    def rank(message: _Message) -> tuple:
+        return (
+            message.parameter,
+            abs(message.level_m - roles.REFERENCE_HEIGHT_M * (field == "wind")),
+            message.member,
+        )
+
+    best = min(map(rank, messages))
+    if len({message.member for message in messages}) > 1:
+        notes.append("Of the ensemble's members, the first was used.")
+    runs = sorted((message for message in messages if rank(message) == best), key=lambda m: m.issued)
+    latest = {message.time_s: message for message in runs}
+    return [latest[time_s] for time_s in sorted(latest)]
+
+
+def _scale(message: _Message, mapping: dict[str, str], notes: list[str]) -> float:
+    role, name = _PARAMETERS[message.parameter][0], _name(message)
+    if name in _WIND_SEA:
+        notes.append(f"{name} is of wind waves alone, but was taken as that of the whole sea.")
+    if name in _MEAN_PERIODS:
+        notes.append(f"The peak period was taken as {PEAK_PER_MEAN_PERIOD} times the mean, {name}.")
+        return PEAK_PER_MEAN_PERIOD
+    if role == "current_to":
+        notes.append("The current's direction was taken as the one that it goes toward.")
+    if roles.kind_of(role) != "speed":
+        return 1.0
+    scale = units.factor(mapping.get(f"{role.partition('_')[0]}_units", "m/s"), "speed") or 1.0
+    if role.startswith("wind"):
+        return scale * to_ten_metres(float(mapping.get("wind_height_m", message.level_m)), notes)
+    if message.level_m > 3:
+        notes.append(f"The shallowest level, {message.level_m:g} m down, was taken as the surface.")
+    return scale
+
+
+def _name(message: _Message) -> str:
+    return _PARAMETERS[message.parameter][3].split()[0]
+
+
+def _quantity(path: Path, mesh: Mesh, messages: list[_Message], scale: float) -> Quantity:
+    def read(times: np.ndarray, window: Window) -> np.ndarray:
+        return np.stack([_decode(path, messages[i], _values)[np.ix_(*window)] for i in times]) * np.float32(
+            scale
+        )
+
+    steady = _PARAMETERS[messages[0].parameter][0] == "depth"
+    return Quantity(_name(messages[0]), mesh, np.array([] if steady else [m.time_s for m in messages]), read)
+
+
+def _decode(path: Path, message: _Message, decoder: Any) -> Any:
+    with path.open("rb", buffering=0) as file:
+        file.seek(message.offset)
+        handles = [_next(file) for _ in range(message.place + 1)]
+        eccodes.codes_grib_multi_support_reset_file(file)
+    try:
+        if _get(handles[-1], "numberOfPoints") > _MOST_POINTS:
+            raise MemoryError
+        return decoder(handles[-1])
+    finally:
+        for handle in handles:
+            eccodes.codes_release(handle)
+
+
+def _arranged(handle: Any, flat: np.ndarray) -> np.ndarray:
+    """Points as `[row, column]`, or as they come if rows differ in length."""
+    if not eccodes.codes_is_defined(handle, "Ni") or eccodes.codes_is_missing(handle, "Ni"):
+        return flat
+    return flat.reshape(
+        _get(handle, "Nj"), _get(handle, "Ni"), order="F" if _get(handle, "jPointsAreConsecutive") else "C"
+    )
+
+
+def _values(handle: Any) -> np.ndarray:
+    eccodes.codes_set(handle, "missingValue", _MISSING)
+    flat = eccodes.codes_get_values(handle)
+    values = _arranged(handle, np.where(flat == _MISSING, np.nan, flat).astype(np.float32))
+    if _get(handle, "alternativeRowScanning") and values.ndim == 2:
+        values[1::2] = values[1::2, ::-1]
+    return values
+
+
+def _mesh(handle: Any) -> Mesh:
+    kind, x_sign = _get(handle, "gridType"), -1 if _get(handle, "iScansNegatively") else 1
+    lon, lat = (_get(handle, f"{axis}OfFirstGridPointInDegrees") for axis in ("longitude", "latitude"))
+    if kind == "regular_ll":
+        last_lon, last_lat = (
+            _get(handle, f"{axis}OfLastGridPointInDegrees") for axis in ("longitude", "latitude")
+        )
+        span = x_sign * ((x_sign * (last_lon - lon)) % 360 or 360)
+        return Regular(
+            np.linspace(lon, lon + span, _get(handle, "Ni")), np.linspace(lat, last_lat, _get(handle, "Nj"))
+        )
+    if kind in ("lambert", "polar_stereographic"):
+        # ecCodes places these grids as if every one were stored from the south-west.
+        import pyproj
+
+        projection = pyproj.Proj(_get(handle, "projString"))
+        x, y = projection(lon, lat)
+        x += x_sign * _get(handle, "DxInMetres") * np.arange(_get(handle, "Ni"))
+        y += (
+            (1 if _get(handle, "jScansPositively") else -1)
+            * _get(handle, "DyInMetres")
+            * np.arange(_get(handle, "Nj"))
+        )
+        x, y = np.meshgrid(x, y)
+        lon, lat = projection(x, y, inverse=True)
+    else:
+        lon, lat = (
+            _arranged(handle, eccodes.codes_get_array(handle, key)) for key in ("longitudes", "latitudes")
+        )
+    return irregular.structured(lon, lat, x_sign=x_sign) if lon.ndim == 2 else irregular.Scattered(lon, lat)

@@ -1,0 +1,247 @@
+"""Finds where the values of a NetCDF variable lie."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scem.app.formats import units
+from scem.app.formats.forcing import irregular
+from scem.app.formats.forcing.meshes import Mesh, Regular, turned
+from scem.app.formats.forcing.netcdf.variables import (
+    Variable,
+    Variables,
+    coordinate,
+    data,
+    is_numeric,
+    numbers,
+    standard_name,
+    text,
+)
+from scem.errors import InputError
+
+# For each axis: its standard names, its units, and the names that it usually has.
+_AXES = {
+    "lon": ("longitude", r"degrees?_?e(ast)?", r"(nav_|x|geo|u|t|g)?lon(g|gitude|c)?(_\w+|\d)?|glam[tuvf]"),
+    "lat": ("latitude", r"degrees?_?n(orth)?", r"(nav_|x|geo|u|t|g)?lat(itude|c)?(_\w+|\d)?|gphi[tuvf]"),
+    "x": ("projection_x_coordinate|grid_longitude", "(?!)", r"x|xc|rlon|easting|x_(rho|u|v)|\w+_node_x"),
+    "y": ("projection_y_coordinate|grid_latitude", "(?!)", r"y|yc|rlat|northing|y_(rho|u|v)|\w+_node_y"),
+}
+_X_DIMENSION = re.compile(r"x\d?|xc|i|n[xi]|xi_.*|west_east.*|rlon", re.I)
+_OFF_CENTRE = re.compile(r"_(u|v|psi|bnds|bounds|vertices)$", re.I)
+_CONNECTIVITY = ("nv", "element", "ele", "tri", "face_nodes")
+_PROJECTION_TEXTS = ("proj4", "proj4_string", "proj4text", "proj4string", "epsg_code", "EPSG_code")
+
+
+class Placing(NamedTuple):
+    """A mesh, and the variable's dimensions in the order of the mesh's. A station has none."""
+
+    mesh: Mesh
+    dimensions: tuple[str, ...]
+
+
+class Grids:
+    def __init__(self, variables: Variables, mapping: dict[str, str], notes: list[str]) -> None:
+        self._variables, self._mapping, self._notes = variables, mapping, notes
+        self._found: dict[tuple, Placing] = {}
+
+    def place(self, variable: Variable, time_dimensions: set[str]) -> Placing:
+        free = tuple(name for name in variable.dimensions if name not in time_dimensions)
+        key = (free, text(variable, "coordinates"), text(variable, "grid_mapping"))
+        if key not in self._found:
+            self._found[key] = self._place(variable, free)
+        return self._found[key]
+
+    def _place(self, variable: Variable, free: tuple[str, ...]) -> Placing:
+        if placing := self._unstructured(variable, free):
+            return placing
+        lon, lat = self._axis("lon", variable), self._axis("lat", variable)
+        x, y = self._axis("x", variable), self._axis("y", variable)
+        if lon is not None and lat is not None and (lon.size > 1 or x is None or x.size == 1):
+            return self._from_positions(*self._values(lon, free), *self._values(lat, free))
+        if placing := self._staggered(variable, free):
+            return placing
+        if x is None or y is None:
+            cause = f"{variable.name} has no longitudes and latitudes."
+            raise InputError("file", cause, "Map the variables that hold them as lon and lat.")
+        return self._projected(variable, x, y)
+
+    def _axis(self, kind: str, variable: Variable | None) -> Variable | None:
+        """The best coordinate of a kind for a variable, or for the whole file."""
+        if kind in self._mapping:
+            return self._variables[self._mapping[kind]]
+        listed = text(variable, "coordinates").split() if variable is not None else []
+        fitting = [
+            candidate
+            for candidate in self._variables.values()
+            if _is_axis(kind, candidate)
+            and (
+                variable is None
+                or set(candidate.dimensions) <= set(variable.dimensions)
+                or candidate.size == 1
+            )
+        ]
+        return min(
+            fitting,
+            key=lambda v: (v.size == 1, v.name not in listed, bool(_OFF_CENTRE.search(v.name)), -v.ndim),
+            default=None,
+        )
+
+    def _values(self, axis: Variable, free: tuple[str, ...]) -> tuple[np.ndarray, tuple[str, ...]]:
+        """A coordinate and its dimensions. One that is repeated for every time is taken at the first."""
+        dimensions = tuple(name for name in axis.dimensions if name in free)
+        if not dimensions and np.ptp(coordinate(axis)) > 0.1:
+            raise InputError(
+                "file", "It follows a moving platform.", "Save it as CSV, and import it as a log."
+            )
+        values = coordinate(axis, tuple(slice(None) if name in free else 0 for name in axis.dimensions))
+        fills = numbers(axis, "_FillValue", "missing_value")
+        return np.where(np.isin(values, fills[np.abs(fills) > 360]), np.nan, values), dimensions
+
+    def _from_positions(
+        self, lon: np.ndarray, along: tuple[str, ...], lat: np.ndarray, up: tuple[str, ...]
+    ) -> Placing:
+        if lon.size == 1 and lat.size == 1:
+            return Placing(Regular(lon.reshape(1).astype(float), lat.reshape(1).astype(float)), ())
+        if lon.ndim == lat.ndim == 1 and along != up:
+            return Placing(Regular(lon.astype(float), lat.astype(float)), up + along)
+        if lon.ndim == 1 and along == up:
+            return Placing(irregular.Scattered(lon.astype(float), lat.astype(float)), along)
+        if lon.ndim != 2 or along != up:
+            raise InputError("file", "Its positions do not form a grid.", "Export an area, not a section.")
+        if _X_DIMENSION.fullmatch(along[0]) or _is_axis("x", self._variables.get(along[0])):
+            lon, lat, along = lon.T, lat.T, along[::-1]
+        # NEMO writes 0, 0 or -1, -1 as the position of land that it did not compute.
+        blank = (lon == lat) & np.isin(lon, (0, -1))
+        if blank.sum() > 2:
+            lon, lat = np.where(blank, np.nan, lon), np.where(blank, np.nan, lat)
+        x = self._variables.get(along[1])
+        backwards = _is_axis("x", x) and np.diff(coordinate(x)).sum() < 0
+        return Placing(irregular.structured(lon, lat, x_sign=-1.0 if backwards else 1.0), along)
+
+    def _staggered(self, variable: Variable, free: tuple[str, ...]) -> Placing | None:
+        """The edges of cells whose centres alone are given, as ROMS and WRF files have them."""
+        lon, lat = self._axis("lon", None), self._axis("lat", None)
+        if lon is None or lat is None or min(lon.ndim, len(free)) < 2:
+            return None
+        centres = [self._values(axis, axis.dimensions[-2:])[0] for axis in (lon, lat)]
+        extra = np.subtract(variable.shape[-2:], centres[0].shape)
+        if np.abs(extra).sum() != 1:
+            return None
+        centres[0] = turned(centres[0], np.nanmedian(centres[0][0]))
+        across = int(np.flatnonzero(extra)[0])
+        edges = []
+        for values in centres:
+            values = np.moveaxis(values, across, 0)
+            if extra[across] > 0:
+                values = np.pad(values, ((1, 1), (0, 0)), "reflect", reflect_type="odd")
+            edges.append(np.moveaxis(values[1:] + values[:-1], 0, across) / 2)
+        return Placing(irregular.structured(edges[0], edges[1]), free[-2:])
+
+    def _projected(self, variable: Variable, x: Variable, y: Variable) -> Placing:
+        definition = self._projection(variable)
+        if definition is None and np.abs(coordinate(x)).max() <= 360 and _may_be_degrees(x):
+            self._notes.append(f"{x.name} and {y.name} were taken as longitude and latitude.")
+            return self._from_positions(coordinate(x), x.dimensions, coordinate(y), y.dimensions)
+        if x.ndim == 1 and x.dimensions != y.dimensions:
+            lon, lat = self._to_lonlat(variable, x, *np.meshgrid(coordinate(x), coordinate(y)))
+            x_sign = float(np.sign(np.diff(coordinate(x)).sum()))
+            return Placing(irregular.structured(lon, lat, x_sign=x_sign), y.dimensions + x.dimensions)
+        lon, lat, angle = self._with_angle(variable, x, y)
+        mesh = irregular.Curvilinear if x.ndim == 2 else irregular.Scattered
+        return Placing(mesh(lon, lat, angle), x.dimensions)
+
+    def _projection(self, variable: Variable) -> Any:
+        if "crs" in self._mapping:
+            return self._mapping["crs"]
+        holder = self._variables.get(text(variable, "grid_mapping").partition(":")[0])
+        if holder is None:
+            holder = next((v for v in self._variables.values() if text(v, "grid_mapping_name")), None)
+        if holder is None:
+            return None
+        written = next(filter(None, (text(holder, name) for name in _PROJECTION_TEXTS)), None)
+        described = text(holder, "grid_mapping_name") not in ("", "Unknown projected") or text(
+            holder, "crs_wkt"
+        )
+        return holder.__dict__ if described or not written else written
+
+    def _to_lonlat(
+        self, variable: Variable, axis: Variable, x: np.ndarray, y: np.ndarray
+    ) -> tuple[np.ndarray, ...]:
+        from scem.app.formats import projections
+
+        if (definition := self._projection(variable)) is None:
+            cause = f"{variable.name} is on a projected grid, but no projection is stated."
+            raise InputError("crs", cause, "Map it, like crs=EPSG:32633.")
+        crs = projections.parse(definition)
+        scale = units.factor(text(axis, "units"), "length") if crs.is_projected else None
+        scale = scale / crs.axis_info[0].unit_conversion_factor if scale else 1.0
+        return projections.to_lonlat(crs, x.astype(float) * scale, y.astype(float) * scale)
+
+    def _with_angle(
+        self, variable: Variable, x: Variable, y: Variable
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        east, north = coordinate(x).astype(float), coordinate(y)
+        lon, lat = self._to_lonlat(variable, x, east, north)
+        return lon, lat, irregular.x_direction(lon, lat, *self._to_lonlat(variable, x, east + 0.01, north))
+
+    def _unstructured(self, variable: Variable, free: tuple[str, ...]) -> Placing | None:
+        """A mesh with a table of each face's nodes, as UGRID, FVCOM and ADCIRC files have."""
+        table = next((v for v in self._variables.values() if _is_connectivity(v)), None)
+        if table is None:
+            return None
+        faces_first = table.shape[0] > table.shape[1] or table.shape[0] < 3
+        nodes = np.nan_to_num(data(table, ...) if faces_first else data(table, ...).T, nan=-1).astype(int)
+        start = numbers(table, "start_index")
+        nodes -= int(start[0]) if len(start) else min(1, nodes[nodes >= 0].min())
+        face_dimension = table.dimensions[0 if faces_first else 1]
+        along = [v for v in self._variables.values() if v.ndim == 1 and v.dimensions != (face_dimension,)]
+        along = sorted((v for v in along if v.size > nodes.max()), key=lambda v: v.size)
+        lon, lat, x, y = (next((v for v in along if _is_axis(kind, v)), None) for kind in _AXES)
+        angle = None
+        if lon is not None and lat is not None and np.ptp(coordinate(lon)) > 0:
+            node_dimension, positions = (
+                lon.dimensions[0],
+                (coordinate(lon).astype(float), coordinate(lat).astype(float)),
+            )
+        elif x is not None and y is not None:
+            node_lon, node_lat, angle = self._with_angle(variable, x, y)
+            node_dimension, positions = x.dimensions[0], (node_lon, node_lat)
+        else:
+            return None
+        fan = np.concatenate([nodes[:, [0, k, k + 1]] for k in range(1, nodes.shape[1] - 1)])
+        whole = (fan >= 0).all(axis=1)
+        if face_dimension in free:
+            face = np.resize(np.arange(len(nodes)), len(fan))[whole]
+            return Placing(irregular.Faces(*positions, fan[whole], face, angle), (face_dimension,))
+        if node_dimension in free:
+            return Placing(irregular.Triangles(*positions, fan[whole], angle), (node_dimension,))
+        return None
+
+
+def _is_axis(kind: str, variable: Variable | None) -> bool:
+    if variable is None or not is_numeric(variable):
+        return False
+    standard, stated_units, names = _AXES[kind]
+    stated = standard_name(variable)
+    if re.fullmatch("|".join(axis[0] for axis in _AXES.values()), stated):
+        return bool(re.fullmatch(standard, stated))
+    if kind in ("lon", "lat") and variable.name in ("rlon", "rlat"):
+        return False
+    return bool(
+        re.fullmatch(stated_units, text(variable, "units"), re.I) or re.fullmatch(names, variable.name, re.I)
+    )
+
+
+def _may_be_degrees(x: Variable) -> bool:
+    stated = text(x, "units").lower()
+    return (
+        x.name != "rlon"
+        and not standard_name(x)
+        and (stated.startswith("deg") or (not stated and x.dtype.kind == "f"))
+    )
+
+
+def _is_connectivity(variable: Variable) -> bool:
+    named = variable.name.lower().endswith("face_nodes") or variable.name in _CONNECTIVITY
+    return variable.ndim == 2 and (named or text(variable, "cf_role") == "face_node_connectivity")

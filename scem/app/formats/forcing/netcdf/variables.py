@@ -1,0 +1,73 @@
+"""Reading attributes and values of NetCDF variables."""
+
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+Variable = Any
+Variables = dict[str, Variable]
+_ABSURD = 1e19
+
+
+def text(variable: Variable, attribute: str) -> str:
+    """An attribute as trimmed text, empty if absent."""
+    return str(variable.getncattr(attribute)).strip(" \0") if attribute in variable.ncattrs() else ""
+
+
+def standard_name(variable: Variable) -> str:
+    return text(variable, "standard_name").lower().replace(" ", "_")
+
+
+def is_numeric(variable: Variable) -> bool:
+    return isinstance(variable.dtype, np.dtype) and variable.dtype.kind in "fiu"
+
+
+def numbers(variable: Variable, *attributes: str) -> np.ndarray:
+    """The numbers in some attributes, whichever of them exist."""
+    found = [np.ravel(variable.getncattr(name)) for name in attributes if name in variable.ncattrs()]
+    found = [values.astype(float) if values.dtype.kind in "US" else values for values in found]
+    return np.concatenate(found) if found else np.zeros(0)
+
+
+def coordinate(variable: Variable, index: Any = ...) -> np.ndarray:
+    """Unpacked values, unmasked: a fill value of 0 or a stale valid range often hides good coordinates."""
+    variable.set_auto_mask(False)
+    values = np.asarray(variable[index])
+    return np.where(np.abs(values.astype(float)) < _ABSURD, values, np.nan)
+
+
+def data(variable: Variable, index: Any) -> np.ndarray:
+    """Unpacked values, NaN where the file marks them as missing or invalid."""
+    variable.set_auto_maskandscale(False)
+    raw = np.asarray(variable[index])
+    fills = numbers(variable, "_FillValue", "missing_value")
+    if raw.dtype.kind == "f":
+        fills = fills.astype(raw.dtype)
+    elif not len(fills) and raw.dtype.itemsize > 1:
+        fills = np.array([netCDF4.default_fillvals[raw.dtype.str[1:]]])
+    missing = np.isin(raw, fills)
+    if text(variable, "_Unsigned").lower() == "true":
+        raw = raw.astype(raw.dtype.str.replace("i", "u"))
+    scale, offset = numbers(variable, "scale_factor"), numbers(variable, "add_offset")
+    values = (raw * np.float32(scale[0] if len(scale) else 1) + np.float32(offset.sum())).astype(np.float32)
+    for attribute, end, beyond in (("valid_min", 0, np.less), ("valid_max", -1, np.greater)):
+        limits = numbers(variable, attribute if attribute in variable.ncattrs() else "valid_range")
+        if len(limits) and not text(variable, "_Unsigned"):
+            # CF puts the limits in packed units, but some producers unpack them, which shows in their type.
+            unpacked = limits.dtype.kind == "f" and raw.dtype.kind != "f"
+            missing |= beyond(values if unpacked else raw, limits[end])
+    values[missing | ~(np.abs(values) < _ABSURD)] = np.nan
+    return values
+
+
+def gather(variable: Variable, indices: list[np.ndarray]) -> np.ndarray:
+    """`data` at ascending indices along each dimension, read as a few evenly spaced runs."""
+    for axis, index in enumerate(indices):
+        steps = np.diff(index)
+        if len(breaks := np.flatnonzero(steps != steps[:1])):
+            runs = np.split(index, breaks + 1)
+            return np.concatenate(
+                [gather(variable, [*indices[:axis], run, *indices[axis + 1 :]]) for run in runs], axis
+            )
+    return data(variable, tuple(slice(i[0], i[-1] + 1, i[1] - i[0] if len(i) > 1 else 1) for i in indices))

@@ -1,0 +1,73 @@
+"""Forcing from one station's series, in CSV, NDBC text or NMEA."""
+
+from pathlib import Path
+
+import numpy as np
+
+from scem.app.formats import roles
+from scem.app.formats.forcing.meshes import Box, Regular, Window
+from scem.app.formats.forcing.source import Quantity, Source, to_ten_metres
+from scem.app.formats.logs.parse import nothing_usable, read_records
+from scem.app.formats.logs.records import Record, Records
+from scem.errors import InputError
+
+_PARTS = {"currents": ("east", "north"), "wind": ("east", "north"), "waves": ("height", "period", "from")}
+_WIDEST_DEG = 1.0
+
+
+def sources(path: Path, fields: list[str], mapping: dict[str, str], notes: list[str]) -> list[Source]:
+    records = read_records(path, mapping, notes, "NetCDF, GRIB or a station's series")
+    wanted = [field for field in fields if field in _PARTS]
+    rows = {f: [r for r in records.items if roles.PREFIXES[f] + _PARTS[f][0] in r.values] for f in wanted}
+    if not any(rows.values()):
+        ignored = f" Not recognised: {', '.join(records.ignored[:20])}." if records.ignored else ""
+        if records.items:
+            records.refused.clear()
+        raise nothing_usable(records, f"It holds no {' or '.join(fields)}.{ignored}")
+    if records.refused:
+        line, reason = min(records.refused)
+        notes.append(f"{len(records.refused)} row(s) were left out. The first is line {line}: {reason}")
+    notes.append("It is one station's series, so its values are taken to hold over the whole area.")
+    return [_source(field, rows[field], records, mapping, notes) for field in wanted if rows[field]]
+
+
+def _source(
+    field: str, rows: list[Record], records: Records, mapping: dict[str, str], notes: list[str]
+) -> Source:
+    lon, lat = (np.array([row.values.get(axis, 0.0) for row in rows]) for axis in ("lon", "lat"))
+    box = Box.around(lon, lat)
+    places = {(row.time_s, *place) for row, *place in zip(rows, lon, lat, strict=True)}
+    latest = {row.time_s: row for row in rows}
+    wide = max(box.east - box.west, box.north - box.south) > _WIDEST_DEG
+    if wide or len(places) > 1.5 * len(latest) or len({row.platform for row in rows}) > 1:
+        raise InputError(
+            "file", "Its rows come from several places.", "Keep one station, or import it as a log."
+        )
+    if any(row.values != latest[row.time_s].values for row in rows):
+        notes.append("Some times come twice with different values. The last row of each was used.")
+    rows = [latest[time_s] for time_s in sorted(latest)]
+    mesh, time_s = Regular(lon[:1], lat[:1]), np.array(sorted(latest))
+    scale = _height_factors(rows, mapping, notes) if field == "wind" else 1.0
+
+    def quantity(role: str) -> Quantity:
+        values = np.array([row.values.get(role, np.nan) for row in rows], np.float32) * scale
+
+        def read(times: np.ndarray, window: Window) -> np.ndarray:
+            return values[times, None, None]
+
+        prefix, _, part = role.partition("_")
+        sources = (role, *([f"{prefix}_speed", prefix] if part in ("east", "north") else []))
+        return Quantity(
+            next((records.columns[s] for s in sources if s in records.columns), role), mesh, time_s, read
+        )
+
+    held = {role for row in rows for role in row.values}
+    parts = {part: quantity(role) for part in _PARTS[field] if (role := roles.PREFIXES[field] + part) in held}
+    return Source(field, parts, notes, placed="lon" in held)
+
+
+def _height_factors(rows: list[Record], mapping: dict[str, str], notes: list[str]) -> np.ndarray:
+    heights_m = [row.values.get("wind_height") or float(mapping.get("wind_height_m", 0)) for row in rows]
+    if not all(heights_m):
+        notes.append(roles.UNSTATED_WIND_HEIGHT)
+    return np.array([to_ten_metres(max(h, 0.5) if h else roles.REFERENCE_HEIGHT_M, notes) for h in heights_m])

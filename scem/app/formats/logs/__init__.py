@@ -1,0 +1,1 @@
+"""Measurement logs in CSV, NDBC text and NMEA 0183."""

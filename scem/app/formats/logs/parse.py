@@ -1,0 +1,43 @@
+"""Tells a log's format from its content, and reads it."""
+
+from pathlib import Path
+
+from scem.app.formats.logs import nmea
+from scem.app.formats.logs.records import Records
+from scem.app.formats.logs.rows import read_rows
+from scem.app.formats.logs.table import read_table
+from scem.app.formats.text import decode_text
+from scem.errors import InputError
+
+MOST_BYTES = 64 * 2**20
+
+
+def read_records(path: Path, mapping: dict[str, str], notes: list[str], accepted: str) -> Records:
+    """The rows of a CSV, NDBC or NMEA file. `accepted` lists the formats that the caller takes."""
+    with path.open("rb") as file:
+        head = file.read(2**16)
+        if b"\0\0\0\0" in head[:4096].strip(b"\0"):
+            raise InputError("file", f"It is not {accepted}.", "Check that it is whole, and the right file.")
+        data = head + file.read(MOST_BYTES)
+    if len(data) > MOST_BYTES:
+        raise InputError("file", f"It is more than {MOST_BYTES // 2**20} MiB of text.", "Split it.")
+    guesses: list[str] = []
+    text = decode_text(data, notes=guesses)
+    if nmea.is_nmea(text):  # Line noise is common, and checksums catch it.
+        return nmea.read_sentences(text, notes)
+    if (table := read_table(text, mapping)) is None:
+        cause = f"It is not {accepted}: it begins {text.strip()[:60]!a}, and no line names known columns."
+        raise InputError(
+            "file", cause, "A table needs a header like time, lon, lat, wind_speed_kn, wind_from_deg."
+        )
+    notes += guesses
+    return read_rows(table, mapping, notes)
+
+
+def nothing_usable(records: Records, otherwise: str) -> InputError:
+    if not records.refused:
+        return InputError("file", otherwise, "Check that it is whole, and map columns that have other names.")
+    line, reason = min(records.refused)
+    return InputError(
+        "file", f"No row can be used. Line {line}: {reason}", "Correct the file and send it again."
+    )

@@ -1,0 +1,213 @@
+"""Turns the rows of a CSV or NDBC table into records."""
+
+import bisect
+import math
+import re
+from collections import Counter
+
+from scem.app.formats import roles, units
+from scem.app.formats.dates import Dates
+from scem.app.formats.logs import cells
+from scem.app.formats.logs.columns import CLOCK_ROLES, Column
+from scem.app.formats.logs.records import Record, Records
+from scem.app.formats.logs.table import Table
+from scem.app.formats.text import keyword
+from scem.errors import InputError
+
+_READINGS = ("current", "wind", "wave", "oil", "bonn")
+_FILLS = {-999.0, -9999.0, 999.0, 9999.0, -99.0, -999.9, 999.9}
+_USUAL_UNITS = {"speed": "m/s", "length": "m", "duration": "s", "angle": "degrees"}
+_HIGHEST = {"current": roles.HIGHEST["currents"], "wind": roles.HIGHEST["wind"]}
+_SAME_SEA_STATE_S = 1800.0
+
+
+def read_rows(table: Table, mapping: dict[str, str], notes: list[str]) -> Records:
+    _check_columns(table, mapping)
+    reader = _Reader(table, mapping, notes)
+    records = Records("ndbc" if table.is_ndbc else "csv")
+    records.columns = {column.role: column.heading for column in table.columns if column.role}
+    records.ignored = [column.heading for column in table.columns if column.heading and not column.role]
+    for line, row in table.rows:
+        try:
+            records.items.append(reader.record(line, row))
+        except InputError:
+            raise
+        except ValueError as error:
+            records.refused.append((line, str(error)))
+    if table.is_ndbc:
+        _complete_sea_states(records.items)
+    if "platform" not in records.columns and _ids_name_platforms(records.items):
+        notes.append(f"{records.columns['id']} repeats over time, so it was taken to name the platform.")
+        records.columns["platform"] = records.columns.pop("id")
+        for record in records.items:
+            record.platform, record.id = record.id, ""
+    return records
+
+
+def _check_columns(table: Table, mapping: dict[str, str]) -> None:
+    have = Counter(column.role for column in table.columns if column.role)
+    listing = ", ".join(column.heading[:30] for column in table.columns[:30] if column.heading)
+    for role in [role for role in mapping if role in roles.NAMING_KEYS and role not in have]:
+        raise InputError("map", f"There is no column {mapping[role][:60]!r}.", f"The columns are: {listing}.")
+    for role in [role for role, count in have.items() if count > 1]:
+        both = " and ".join(repr(column.heading[:40]) for column in table.columns if column.role == role)
+        raise InputError(role, f"{both} could each be the {role}.", f"Choose one, by mapping {role}=NAME.")
+    if not {"time", "date", "year"} & set(have):
+        raise InputError("time", f"No column of times is recognised among: {listing}.", "Map it: time=NAME.")
+    halves = [("lon", "lat")] + [(f"{field}_east", f"{field}_north") for field in _HIGHEST]
+    lacking = [b for pair in halves for a, b in (pair, pair[::-1]) if a in have and b not in have]
+    for field, usual in (("current", "to"), ("wind", "from")):
+        directed = f"{field}_to" in have or f"{field}_from" in have
+        if f"{field}_east" not in have and directed != (f"{field}_speed" in have):
+            lacking.append(f"{field}_speed" if directed else f"{field}_{usual}")
+    for role in lacking:
+        raise InputError(
+            role, f"No column of {role} is recognised among: {listing}.", f"Map it: {role}=NAME."
+        )
+
+
+class _Reader:
+    def __init__(self, table: Table, mapping: dict[str, str], notes: list[str]) -> None:
+        self._table, self._notes = table, notes
+        self._place = {column.role: place for place, column in enumerate(table.columns) if column.role}
+        self._width = 1 + max(place for place, column in enumerate(table.columns) if column.heading)
+        self._scales = {
+            c.role: self._scale(c, mapping) for c in table.columns if c.role.startswith(_READINGS)
+        }
+        zone = next((c.units for c in table.columns if c.role in CLOCK_ROLES and c.units), "")
+        whole = [row for _, row in table.rows if len(row) >= self._width]
+        self._dates = Dates(map(self._moment, whole), zone, mapping, notes)
+        numeric = [self._place[role] for role in ("lon", "lat", *self._scales) if role in self._place]
+        sample = [row[place] for row in whole[:1000] for place in numeric]
+        self._marks = {m for m in ".," for cell in sample if re.search(rf"\d\{m}(\d\d?|\d{{4,}})$", cell)}
+
+    def record(self, line: int, row: list[str]) -> Record:
+        if len(row) < self._width or any(row[len(self._table.columns) :]):
+            raise ValueError(f"It has {len(row)} cells, but the header has {self._width}.")
+        time_s = self._dates.seconds(self._moment(row))
+        values: dict[str, float] = {}
+        for role in ("lon", "lat", *self._scales):
+            if role in self._place:
+                column = self._table.columns[self._place[role]]
+                try:
+                    value = (
+                        self._position(column, row) if role in ("lon", "lat") else self._reading(column, row)
+                    )
+                except ValueError as error:
+                    raise ValueError(f"{column.heading[:40]}: {error}.") from None
+                values |= {} if value is None else {role: value}
+        if values.get("lon") == 0 == values.get("lat"):
+            raise ValueError("Its position is 0, 0, which a receiver reports when it has no fix.")
+        for field in _HIGHEST:
+            self._to_vector(field, values)
+        if "wave_to" in values:
+            values.setdefault("wave_from", (values.pop("wave_to") + 180) % 360)
+        return Record(line, time_s, values, self._cell(row, "platform"), self._cell(row, "id"))
+
+    def _cell(self, row: list[str], role: str) -> str:
+        return row[self._place[role]] if role in self._place else ""
+
+    def _moment(self, row: list[str]) -> str:
+        year, month, day, hour, minute, second = (self._cell(row, role) for role in CLOCK_ROLES[2:])
+        date, time = self._cell(row, "date"), self._cell(row, "time")
+        if year and month and day:
+            century = "" if len(year) > 2 else "19" if year >= "70" else "20"
+            date = date or f"{century}{year}-{month}-{day}"
+        if hour and not time and ":" not in date:
+            time = hour if ":" in hour else f"{hour}:{minute.zfill(2)}:{second.zfill(2)}"
+        if re.search(r"\d{4}-|\d/\d+/\d", time):  # The time has its own date.
+            date = ""
+        return " ".join(filter(None, (date, time, self._cell(row, "zone"))))
+
+    def _scale(self, column: Column, mapping: dict[str, str]) -> float:
+        role, kind = column.role, roles.kind_of(column.role)
+        stated = (
+            mapping.get(f"{role.partition('_')[0]}_units", column.units) if kind == "speed" else column.units
+        )
+        usual = "µm" if role in ("oil_thickness", "oil_sigma") else _USUAL_UNITS[kind]
+        if (
+            kind == "angle"
+            and not self._table.is_ndbc
+            and not re.search("from|to|set", keyword(column.heading))
+        ):
+            sense = "comes from" if role.endswith("from") else "goes toward"
+            self._notes.append(
+                f"{column.heading} was taken as the direction that the {role.partition('_')[0]} {sense}."
+            )
+        if not stated and role != "bonn_code" and kind in ("speed", "length"):
+            self._notes.append(f"{column.heading} states no units, so they were taken to be {usual}.")
+        return (units.factor(stated or usual, kind) or 1.0) / (units.factor(usual, kind) or 1.0)
+
+    def _position(self, column: Column, row: list[str]) -> float:
+        cell = self._cell(row, column.role)
+        if cells.is_missing(cell):
+            raise ValueError("the position is missing")
+        value = cells.degrees(cell + self._cell(row, f"{column.role}_side"), column.role)
+        if not re.search(r"(^|_)(w|west|s|south)$", column.units) or re.search("[NSEW]", cell.upper()):
+            return value
+        if value < 0:
+            raise ValueError(
+                f"{cell[:40]!r} has a minus sign under a heading of west or south, which is ambiguous"
+            )
+        return -value
+
+    def _reading(self, column: Column, row: list[str]) -> float | None:
+        role, cell = column.role, self._cell(row, column.role)
+        is_angle, is_oil = roles.kind_of(role) == "angle", role.startswith("oil")
+        if cells.is_missing(cell):
+            return None
+        if is_angle and cell.upper() in units.COMPASS_DEG:
+            return units.COMPASS_DEG[cell.upper()]
+        if is_oil and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) and self._marks != {cell[-4]}:
+            raise ValueError(f"{cell!r} could be in thousands or a decimal, so write it another way")
+        value = cells.number(cell.removesuffix("°"))
+        if (value in _FILLS and not (is_oil and value > 0)) or (
+            self._table.is_ndbc and value == 99 and role != "current_speed" and not is_angle
+        ):
+            return None
+        value *= self._scales[role]
+        highest = (
+            360
+            if is_angle
+            else {"wave_height": roles.HIGHEST["waves"]}.get(role, roles.HIGHEST.get(role, math.inf))
+        )
+        lowest = -180 if is_angle else -math.inf if role.endswith(("east", "north")) else 0
+        if not lowest <= value <= highest or (role == "bonn_code" and value not in range(6)):
+            raise ValueError(f"{cell[:40]!r} is out of range")
+        return value % 360 if is_angle else value
+
+    def _to_vector(self, field: str, values: dict[str, float]) -> None:
+        east, north = f"{field}_east", f"{field}_north"
+        speed, to, origin = (values.pop(f"{field}_{part}", None) for part in ("speed", "to", "from"))
+        toward = to if origin is None else origin + 180
+        if east not in values and speed is not None and (toward is not None or speed == 0):
+            values[east], values[north] = (
+                round(float(p), 9) + 0.0 for p in units.components(speed, toward or 0)
+            )
+        if east in values and north in values:
+            if (speed := math.hypot(values[east], values[north])) > _HIGHEST[field]:
+                raise ValueError(f"A {field} of {speed:.4g} m/s is impossible. Check its units.")
+        elif speed is not None or east in values or north in values:
+            values.pop(east, None), values.pop(north, None)
+            note = f"Some rows give only half of the {field} (a speed, or one component), which was left out."
+            self._notes += [note] * (note not in self._notes)
+
+
+def _complete_sea_states(records: list[Record]) -> None:
+    """NDBC's live files spread one wave report over neighbouring rows."""
+    for role in ("wave_period", "wave_from"):
+        known = sorted((r.time_s, r.values[role]) for r in records if role in r.values)
+        for record in (r for r in records if known and "wave_height" in r.values and role not in r.values):
+            at = bisect.bisect(known, (record.time_s,))
+            gap_s, value = min(
+                (abs(time_s - record.time_s), v) for time_s, v in known[max(0, at - 1) : at + 1]
+            )
+            if gap_s <= _SAME_SEA_STATE_S:
+                record.values[role] = value
+
+
+def _ids_name_platforms(records: list[Record]) -> bool:
+    named = [record for record in records if record.id]
+    return (
+        0 < 2 * len({record.id for record in named}) <= len({(record.id, record.time_s) for record in named})
+    )

@@ -1,0 +1,64 @@
+"""The part that a variable or a column can play, and the mapping with which a user can say so."""
+
+from collections.abc import Mapping
+
+from scem.app.formats import units
+from scem.errors import InputError
+
+REFERENCE_HEIGHT_M = 10.0
+UNSTATED_WIND_HEIGHT = (
+    "The wind's height is not stated, so it was taken to be 10 m. If not, give wind_height_m."
+)
+PREFIXES = {"currents": "current_", "wind": "wind_", "waves": "wave_", "bathymetry": ""}
+_VECTORS = (("east", "north"), ("x", "y"), ("speed", "to"), ("speed", "from"))
+FORMS: dict[str, tuple[tuple[str, ...], ...]] = {
+    "currents": _VECTORS,
+    "wind": _VECTORS,
+    "waves": (("height",),),
+    "bathymetry": (("depth",), ("elevation",)),
+}
+"""The sets of parts that make a field, best first. A role is a field's prefix and a part: `wind_from`."""
+WAVE_EXTRAS = ("period", "from", "to")
+HIGHEST = {"currents": 10.0, "wind": 120.0, "waves": 35.0, "wave_period": 40.0, "bathymetry": 11_500.0}
+"""Beyond these, in m/s, m and s, a value is a fault or has the wrong units."""
+
+FIELD_ROLES = {PREFIXES[field] + part for field, forms in FORMS.items() for form in forms for part in form}
+FIELD_ROLES |= {f"wave_{part}" for part in WAVE_EXTRAS}
+NAMING_KEYS = FIELD_ROLES | {"time", "date", "lon", "lat", "platform", "id", "oil_thickness", "bonn_code"}
+_SETTINGS = {"current_units", "wind_units", "wind_height_m", "level", "crs", "time_zone", "date_order"}
+
+
+def kind_of(role: str) -> str:
+    """The kind of units that a role has, as `units.factor` names them."""
+    if role.endswith(("_from", "_to")):
+        return "angle"
+    if role == "wave_period":
+        return "duration"
+    return "speed" if role.startswith(("current_", "wind_")) and role != "wind_height" else "length"
+
+
+def parse_mapping(pairs: list[str]) -> dict[str, str]:
+    """A mapping from `key=value` texts, as flags and queries give it."""
+    if bad := [pair for pair in pairs if "=" not in pair]:
+        raise InputError("map", f"{bad[0][:60]!r} has no '='.", "Write it like wind_east=U10.")
+    return checked({key.strip(): value.strip() for key, value in (pair.split("=", 1) for pair in pairs)})
+
+
+def checked(mapping: Mapping[str, str] | None) -> dict[str, str]:
+    mapping = dict(mapping or {})
+    for key, value in mapping.items():
+        if key not in NAMING_KEYS | _SETTINGS:
+            remedy = f"Use one of: {', '.join(sorted(NAMING_KEYS | _SETTINGS))}."
+            raise InputError("map", f"{key[:60]!r} is not something that can be mapped.", remedy)
+        if key.endswith("_units") and units.factor(value, "speed") is None:
+            raise InputError(
+                key, f"{value[:60]!r} is not a unit of speed.", "Use m/s, cm/s, km/h, mph or knots."
+            )
+    if mapping.get("date_order", "dmy") not in ("dmy", "mdy"):
+        raise InputError("date_order", "It is neither dmy nor mdy.", "Use dmy for 31/12/2024.")
+    if not mapping.get("level", "0").isdecimal():
+        raise InputError("level", "It is not an index.", "Count the file's levels from 0.")
+    height = mapping.get("wind_height_m", "10")
+    if not (height.replace(".", "", 1).isdecimal() and 0.5 <= float(height) <= 300):
+        raise InputError("wind_height_m", "It is not a height of 0.5 to 300 m.", "Give the anemometer's.")
+    return mapping

@@ -1,0 +1,83 @@
+"""Features from KML. No entity is expanded and no link is followed."""
+
+import html
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, ParseError
+
+import defusedxml
+import numpy as np
+import shapely
+from defusedxml import ElementTree
+
+from scem.app.formats.shapes.features import Feature, line, polygon, positions
+from scem.app.formats.text import decode_text
+from scem.errors import InputError
+
+# GIS programs put a feature's attributes in its description, as a table of two columns.
+_TABLE_ROW = re.compile(r"<t[dh][^<>]*>([^<>]{1,60})</t[dh]>\s*<td[^<>]*>([^<>]{0,200})</td>", re.I)
+
+
+def read(data: bytes, notes: list[str]) -> list[Feature]:
+    root = _parse(data, notes)
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    if root.tag not in ("kml", "Document", "Folder", "Placemark"):
+        raise InputError("file", f"It is XML, but not KML: it holds <{root.tag[:40]}>.", "Export it as KML.")
+    if root.find(".//NetworkLink") is not None:
+        notes.append("Its links to other files were not followed.")
+    return list(_features(root, ""))
+
+
+def _parse(data: bytes, notes: list[str]) -> Element:
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)
+    legacy = declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
+    text = (data.decode(legacy) if legacy else decode_text(data, notes=notes)).strip()
+    if "xsi:" in text and "xmlns:xsi" not in text:  # ArcGIS writes this prefix without declaring it.
+        text = text.replace("xsi:schemaLocation", "schemaLocation")
+    try:
+        return ElementTree.fromstring(re.sub(r"^<\?xml[^>]*>", "", text))
+    except defusedxml.DefusedXmlException:
+        raise InputError("file", "It declares XML entities.", "Export it again as plain KML.") from None
+    except ParseError as error:
+        raise InputError("file", f"It is not well-formed XML ({error}).", "Export it again.") from None
+
+
+def _features(element: Element, time: str) -> Iterator[Feature]:
+    """A placemark without a time has that of the folder that holds it."""
+    time = element.findtext("TimeStamp/when") or element.findtext("TimeSpan/begin") or time
+    if element.tag != "Placemark":
+        for inner in element:
+            yield from _features(inner, time)
+        return
+    rows = _TABLE_ROW.findall(element.findtext("description", ""))
+    properties = {html.unescape(key).strip(): html.unescape(value).strip() for key, value in rows}
+    properties |= {item.get("name", ""): item.findtext("value", "") for item in element.iter("Data")}
+    properties |= {item.get("name", ""): item.text or "" for item in element.iter("SimpleData")}
+    properties |= {
+        key: value for key, value in (("name", element.findtext("name")), ("timestamp", time)) if value
+    }
+    yield Feature(list(_parts(element, f"The placemark {properties.get('name', '')[:40]!r}")), properties)
+
+
+def _parts(element: Element, where: str) -> Iterator[shapely.Geometry]:
+    for inner in element:
+        if inner.tag == "MultiGeometry":
+            yield from _parts(inner, where)
+        elif inner.tag == "Polygon":
+            rings = [
+                *inner.iterfind("outerBoundaryIs/LinearRing"),
+                *inner.iterfind("innerBoundaryIs/LinearRing"),
+            ]
+            yield polygon([_points(ring, where) for ring in rings], where)
+        elif inner.tag in ("LineString", "LinearRing"):
+            yield line(_points(inner, where), where)
+        elif inner.tag == "Point":
+            yield from shapely.points(_points(inner, where))
+
+
+def _points(element: Element, where: str) -> np.ndarray:
+    written = " ".join(element.findtext("coordinates", "").split()).replace(" ,", ",").replace(", ", ",")
+    rows = [item.split(",") for item in written.split()]
+    # Four or more numbers in a row mean decimal commas, which cannot be told from separators.
+    return positions([row if len(row) <= 3 else None for row in rows], where)
