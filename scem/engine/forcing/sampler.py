@@ -7,7 +7,7 @@ import numpy as np
 
 from scem.engine.forcing.fields import Forcing
 from scem.engine.forcing.regrid import Regridder, Target
-from scem.engine.forcing.series import JOIN, Moments, Series
+from scem.engine.forcing.series import GAP, JOIN, Moments, Series
 
 FieldName = Literal["currents", "wind", "waves", "bathymetry"]
 
@@ -15,6 +15,8 @@ FieldName = Literal["currents", "wind", "waves", "bathymetry"]
 _JOIN_RANK, _FILLED_RANK = 1e-3, 2e-3
 # A gap bridged from both sides beats one side held.
 _HELD_RANK = 1e-4
+# Doubt reaches 1 after some days, and the freshest map must still win.
+_AGE_RANK_PER_S = 1e-8
 
 
 class Choice(NamedTuple):
@@ -74,6 +76,7 @@ class Sampler:
             choice.moments.append(moments)
             time_doubt = moments.doubt.astype(np.float32)[:, None]
             time_rank = _JOIN_RANK * (moments.kind == JOIN) + _HELD_RANK * moments.kind
+            time_rank += _AGE_RANK_PER_S * moments.age_s * (moments.kind >= GAP)
             rows = np.flatnonzero(time_doubt[:, 0] <= best.max(axis=1, initial=0))
             area_doubt, filled = series.coverage(Moments(*(column[rows] for column in moments)), cells)
             doubt = area_doubt + time_doubt[rows] * (1 - area_doubt)

@@ -14,6 +14,8 @@ TIDAL_DAY_S = 24.84 * HOUR_S
 DOUBT_TIME_S = 6 * HOUR_S
 EASING_TIME_S = 3 * HOUR_S
 GAP_SPACINGS = 1.5
+# An instrument's record is not called broken for a few dropped samples.
+SHORTEST_GAP_S = HOUR_S
 
 WITHIN, JOIN, GAP, BEFORE, AFTER = range(5)
 
@@ -50,7 +52,7 @@ class Series:
             self.maps.append((following, int(np.argmax(following.pattern >= 0))))
             self.time_s = np.append(self.time_s, _times_s(following)[0])
             normal_s = max(self.spacing_s, _normal_spacing_s(following, all_sources))
-            kinds.append(JOIN if self.time_s[-1] - self.last_s <= GAP_SPACINGS * normal_s else GAP)
+            kinds.append(JOIN if self.time_s[-1] - self.last_s <= _longest_interval_s(normal_s) else GAP)
         self._kinds = np.array([*kinds, AFTER])
         self._daily_mean = functools.cache(self._mean_near)
 
@@ -122,6 +124,10 @@ def _normal_spacing_s(source: Regridder, all_sources: Sequence[Regridder]) -> fl
     )
 
 
+def _longest_interval_s(spacing_s: float) -> float:
+    return max(GAP_SPACINGS * spacing_s, SHORTEST_GAP_S)
+
+
 def _interval_kinds(time_s: np.ndarray, spacing_s: float) -> list[int]:
     """A long interval is a gap, unless the file has settled to it, as forecasts do at long range."""
     lengths_s = np.diff(time_s)
@@ -129,7 +135,7 @@ def _interval_kinds(time_s: np.ndarray, spacing_s: float) -> list[int]:
     settled = ((abs(lengths_s - padded_s[:-2]) < 1) | (abs(lengths_s - padded_s[2:]) < 1)) & (
         lengths_s <= 6 * HOUR_S
     )
-    return np.where((lengths_s > GAP_SPACINGS * spacing_s) & ~settled, GAP, WITHIN).tolist()
+    return np.where((lengths_s > _longest_interval_s(spacing_s)) & ~settled, GAP, WITHIN).tolist()
 
 
 def _following(source: Regridder, all_sources: Sequence[Regridder]) -> Regridder | None:

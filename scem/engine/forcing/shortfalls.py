@@ -9,7 +9,7 @@ import shapely
 from scem.engine.forcing.fields import Layer
 from scem.engine.forcing.regrid import COASTAL_FILL_SPACINGS
 from scem.engine.forcing.sampler import Sampler
-from scem.engine.forcing.series import AFTER, BEFORE, GAP, Series
+from scem.engine.forcing.series import AFTER, BEFORE, GAP, SHORTEST_GAP_S, Series
 from scem.engine.grid import wrap_lon
 from scem.engine.scenario import Release
 from scem.errors import InputError
@@ -82,7 +82,7 @@ def _time_notice(sampler: Sampler, series: Series, kind: int, maps: np.ndarray) 
 
 def _reaches(sampler: Sampler, series: Series, release: Release) -> bool:
     # A map stands for the interval round it: a daily mean is stamped at noon.
-    slack_s = series.spacing_s / 2
+    slack_s = max(series.spacing_s / 2, SHORTEST_GAP_S)
     if series.first_s <= release.start_s <= series.time_s[-1]:
         slack_s = max(slack_s, FURTHEST_BRIDGE_S)
     near = (series.time_s >= release.start_s - slack_s) & (series.time_s <= release.end_s + slack_s)

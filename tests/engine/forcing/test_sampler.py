@@ -100,6 +100,15 @@ def test_wind_that_ends_early_is_held_with_a_notice():
     assert doubt(flow, 30) == pytest.approx((0, 1), abs=0.02)
 
 
+def test_the_freshest_file_is_held_however_long_ago_it_ended():
+    flow = history(wind=(layer(east(2), range(12)), layer(east(1), range(6))), cells=8)
+    assert at(flow, 300, field="wind")[0] == pytest.approx(2)
+
+
+def test_a_few_dropped_samples_are_no_gap():
+    assert notices(history((layer(ramp, np.delete(np.arange(30), [7, 8]) / 6),)), 0, 4) == []
+
+
 def test_a_current_that_ends_early_does_not_flood_for_ever():
     flow = history((layer(lambda hour, *_: (0.1 + np.cos(2 * np.pi * (hour - 30) / 12.42), 0), range(31)),))
     assert at(flow, 30.25)[0] == pytest.approx(1.1, abs=0.1)
