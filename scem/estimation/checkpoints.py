@@ -1,0 +1,112 @@
+"""A replay as plain arrays and back. Only the estimator's own types are rebuilt, and nothing is unpickled."""
+
+import dataclasses
+import json
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+
+from scem.engine.oil.particles import Particles
+from scem.estimation.filter.kalman import Belief
+from scem.estimation.filter.layout import DAY_S, STATES
+from scem.estimation.filter.sizes import Sizes
+from scem.estimation.hindsight import Pass
+from scem.estimation.replay import Replay
+from scem.estimation.sensors.drifters import Fix, Trail
+from scem.estimation.sensors.trust import Record, Tally
+from scem.estimation.sensors.waves import SeaState
+from scem.estimation.slick.parts import Parts
+from scem.estimation.state import Drifted, Look, Notice, Sighting, State
+from scem.estimation.world import World
+
+_KINDS = (
+    Belief,
+    Drifted,
+    Fix,
+    Look,
+    Notice,
+    Particles,
+    Parts,
+    Pass,
+    Record,
+    SeaState,
+    Sighting,
+    Sizes,
+    State,
+    Tally,
+    Trail,
+)
+_BY_NAME: dict[str, Any] = {kind.__name__: kind for kind in _KINDS}
+
+
+def save(replay: Replay, digests: dict[int, str]) -> dict[str, np.ndarray]:
+    """The newest state, and those of the last days from which a reanalysis would start."""
+    day = replay.world.steps(DAY_S)
+    kept = {
+        (index, step): state
+        for (index, step), state in replay.checkpoints.items()
+        if step == replay.reached or (step % day == 0 and replay.reached - step <= 2 * day)
+    }
+    arrays: dict[int, tuple[int, np.ndarray]] = {}
+    tree = _flatten((tuple(replay.passes), replay.reached, kept, digests), arrays)
+    shapes = [
+        (npy.dtype_to_descr(array.dtype), array.shape, array.dtype.isalignedstruct)
+        for _, array in arrays.values()
+    ]
+    return {
+        "index": np.frombuffer(json.dumps([tree, shapes]).encode(), np.uint8),
+        "data": np.frombuffer(b"".join(array.tobytes() for _, array in arrays.values()), np.uint8),
+    }
+
+
+def restore(world: World, saved: dict[str, np.ndarray]) -> tuple[Replay, dict[int, str]]:
+    try:
+        tree, shapes = json.loads(saved["index"].tobytes())
+        passes, reached, kept, digests = _rebuild(tree, _split(saved["data"].tobytes(), shapes))
+        if any(state.belief.covariance.shape != (STATES, STATES) for state in kept.values()):
+            raise ValueError("the filter has another size")
+    except (ValueError, TypeError, LookupError, AttributeError) as error:
+        raise ValueError(f"The checkpoint is unusable: {error}") from error
+    return dataclasses.replace(
+        Replay.fresh(world), passes=list(passes), reached=reached, checkpoints=kept
+    ), digests
+
+
+def _split(data: bytes, shapes: list[Any]) -> list[np.ndarray]:
+    arrays, offset = [], 0
+    for description, shape, aligned in shapes:
+        fields = description if isinstance(description, str) else [tuple(field) for field in description]
+        dtype = np.dtype(fields, align=aligned)
+        arrays.append(np.frombuffer(data, dtype, int(np.prod(shape)), offset).reshape(shape).copy())
+        offset += arrays[-1].nbytes
+    return arrays
+
+
+def _flatten(value: Any, arrays: dict[int, tuple[int, np.ndarray]]) -> Any:
+    """A JSON tree. States share most of their arrays, and each is stored once."""
+    if isinstance(value, np.ndarray):
+        return {"array": arrays.setdefault(id(value), (len(arrays), value))[0]}
+    if isinstance(value, dict):
+        return {"dict": [_flatten(item, arrays) for item in value.items()]}
+    if type(value) in _KINDS:
+        fields = (
+            value
+            if isinstance(value, tuple)
+            else [getattr(value, field.name) for field in dataclasses.fields(value)]
+        )
+        return {type(value).__name__: [_flatten(field, arrays) for field in fields]}
+    if isinstance(value, tuple):
+        return [_flatten(item, arrays) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _rebuild(tree: Any, arrays: list[np.ndarray]) -> Any:
+    if isinstance(tree, list):
+        return tuple(_rebuild(item, arrays) for item in tree)
+    if not isinstance(tree, dict):
+        return tree
+    ((kind, content),) = tree.items()
+    if kind == "array":
+        return arrays[content]
+    return dict(_rebuild(content, arrays)) if kind == "dict" else _BY_NAME[kind](*_rebuild(content, arrays))

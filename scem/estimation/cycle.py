@@ -1,0 +1,214 @@
+"""One turn of the loop: correct the state from a step's measurements, then carry it to the next step."""
+
+import numpy as np
+import scipy.linalg
+
+from scem.engine.correction import Correction
+from scem.engine.model import Parameters
+from scem.estimation.filter import layout
+from scem.estimation.filter.dynamics import steady_variance
+from scem.estimation.filter.kalman import Belief
+from scem.estimation.filter.layout import DAY_S, HOUR_S, SLICK
+from scem.estimation.hindsight import FURTHEST_BACK_S, Pass
+from scem.estimation.log import Batch
+from scem.estimation.modes.basis import NEST_HOP_M, nest_key
+from scem.estimation.sensors.flow import assimilate_flow
+from scem.estimation.sensors.placed import Placed
+from scem.estimation.sensors.readings import ANEMOMETER
+from scem.estimation.sensors.waves import wave_error
+from scem.estimation.slick import motion, moving
+from scem.estimation.slick.outlines import assimilate_outlines
+from scem.estimation.slick.parts import Parts
+from scem.estimation.slick.sightings import assimilate_oil
+from scem.estimation.state import Drifted, Sighting, State
+from scem.estimation.verdicts import VERDICTS, WAVES, Code
+from scem.estimation.world import World, steered
+
+RELEASE_SIGMA_M = 150.0
+LOG_THICKNESS_SIGMA = 0.7
+READINGS_KEPT_S = 3 * DAY_S
+LOOKS_KEPT_S = 12 * HOUR_S
+JOLT_MEMORY_S = 2 * HOUR_S
+# Sensors further than this from the slick take the nest with them.
+NEST_REACH_M = 14_000.0
+_USED = [code for code, verdict in VERDICTS.items() if verdict.status == "used"]
+
+
+def initial_state(world: World) -> State:
+    particles = world.model.seed(Parameters())
+    variance = steady_variance(world.stated_sizes.sigmas)
+    state = State(
+        0,
+        Belief(np.zeros(layout.STATES), np.diag(variance)),
+        world.stated_sizes,
+        nest_key(world.basis.centre_m),
+        particles,
+        Parts.of(particles),
+    )
+    _doubt_the_release(world, state)
+    return state
+
+
+def analyse(world: World, prior: State, batch: Batch, this: Pass) -> State:
+    """Take in the measurements made during a step, as of its start."""
+    if not batch and prior.step != this.planned_step:
+        return prior
+    state, time_s = prior.fork(), world.time_s(prior.step)
+    placed, unseen_m = Placed(batch, world.model), moving.mean_shift_m(state)
+    readings = assimilate_flow(world, state, placed, this.suspects if this.looks_back(state.step) else {})
+    if len(readings):
+        state.readings = (*state.readings, readings)
+    _assimilate_waves(world, state, placed)
+
+    unaided_m, centre_m = moving.mean_shift_m(state), _centre_m(state)
+    drift_m_s = _drift_m_s(world, state)
+    seen = assimilate_oil(world, state, placed, drift_m_s)
+    seen |= assimilate_outlines(world, state, batch.outlines, drift_m_s)
+    if seen or not this.looks_back(state.step):
+        moving.settle(world, state)
+    moved_m = np.nan_to_num(_centre_m(state) - centre_m)
+    if seen:
+        state.sightings, state.misses = (*state.sightings, Sighting(time_s, moved_m - unaided_m)), ()
+    state.jolt_m = state.jolt_m + moved_m - unseen_m
+    if this.looks_back(state.step):
+        state.upset, state.jolt_m = False, np.zeros(2)
+
+    if len(batch.rows):
+        state.codes[state.step] = placed.codes
+    if batch.outlines or np.isin(placed.codes, _USED).any():
+        state.first_used_s = min(state.first_used_s, time_s)
+    return state
+
+
+def propagate(world: World, state: State, this: Pass) -> State:
+    """Drift the oil on the corrected flow, and let the uncertainty grow."""
+    dynamics, step_s, time_s = world.dynamics, world.step_s, world.time_s(state.step)
+    own = np.array([dynamics.controls(state.belief.mean, lag_s) for lag_s in (0.0, step_s)])
+    drifted = Drifted(
+        state.nest, this.steer(state.step, own).astype(np.float32), state.sea.ahead(np.array([0.0, step_s]))
+    )
+    parameters, correction = steering(world, state.step, drifted)
+    particles = world.model.advance(
+        state.particles, time_s, world.time_s(state.step + 1), parameters, correction
+    )
+    parts = Parts.of(particles)
+
+    carried, driven, drift_m_s = motion.sensitivity(
+        world, state.nest, state.parts, state.step, parameters, correction
+    )
+    restate = motion.handover(state.particles, state.parts, particles, parts)
+    rows = dynamics.rows(driven, step_s / 2)
+    rows[:, SLICK] = carried
+    doubt = world.model.flow.doubt(
+        time_s, *(parts.centre_m.T if parts.size else world.basis.centre_m[:, None])
+    )
+    noise = [
+        dynamics.noise_variance(state.sizes.doubted(*doubt), step_s),
+        motion.slick_noise(parts, step_s, motion.stranding_share(state.parts, particles, parts, restate)),
+    ]
+    belief = state.belief.predicted(dynamics.rotation(step_s), restate @ rows, np.concatenate(noise))
+    # The particles have already made the move that the filter expects, unless hindsight steered them
+    # otherwise.
+    expected = dynamics.controls(state.belief.mean, step_s / 2)
+    belief.mean[SLICK] -= restate @ driven @ (expected + (drifted.controls - own).mean(axis=0))
+
+    after = state.fork(belief)
+    after.step, after.particles, after.parts = state.step + 1, particles, parts
+    after.sea, after.past = state.sea.predicted(step_s), (*state.past, drifted)
+    if parts.size and not state.parts.size:
+        _doubt_the_release(world, after)
+    _age(world, after, state.parts.share @ drift_m_s * step_s if state.parts.size else np.zeros(2))
+    _follow_with_nest(world, after)
+    return after
+
+
+def steering(world: World, step: int, drifted: Drifted) -> tuple[Parameters, Correction]:
+    return steered(Parameters(), drifted.controls[0]), world.correction(
+        drifted.nest, step, drifted.controls, drifted.waves
+    )
+
+
+def _centre_m(state: State) -> np.ndarray:
+    return state.parts.share @ state.parts.centre_m if state.parts.size else np.full(2, np.nan)
+
+
+def _drift_m_s(world: World, state: State) -> np.ndarray:
+    """The slick's velocity, by which readings made later in a step are taken back to its start."""
+    if not state.parts.size:
+        return np.zeros(2)
+    now = Drifted(state.nest, world.dynamics.controls(state.belief.mean)[None], state.sea.mean[None])
+    x_m, y_m = state.parts.centre_m.T
+    here = world.model.conditions(x_m, y_m, world.time_s(state.step), *steering(world, state.step, now))
+    return state.parts.share @ here.oil_drift
+
+
+def _doubt_the_release(world: World, state: State) -> None:
+    """Newly floating oil is a little misplaced, more so along its drift if its time is unsure."""
+    along_m = _drift_m_s(world, state) * world.scenario.uncertainty.start_sigma_s
+    together = np.ones((state.parts.size, state.parts.size))
+    shifts = np.kron(
+        np.kron(together, np.diag([1.0, 0, 0])), RELEASE_SIGMA_M**2 * np.eye(2) + np.outer(along_m, along_m)
+    )
+    first, thickness = layout.SHIFT.start, layout.LOG_THICKNESS.start
+    covariance = state.belief.covariance
+    covariance[first:, first:][: len(shifts), : len(shifts)] += shifts
+    covariance[thickness:, thickness:][: len(together), : len(together)] += LOG_THICKNESS_SIGMA**2 * together
+
+
+def _assimilate_waves(world: World, state: State, placed: Placed) -> None:
+    """The model's waves follow its wind, so they are compared after the wind's correction."""
+    controls = world.dynamics.controls(state.belief.mean)[None]
+    for stretch in placed.stretches(WAVES, 2):
+        row = stretch[len(stretch) // 2]
+        x_m, y_m = placed.xy_m[row, :, None]
+        plain = world.model.conditions(
+            x_m,
+            y_m,
+            placed.rows["time_s"][row],
+            *steering(world, state.step, Drifted(state.nest, controls, np.zeros((1, 3)))),
+        )
+        state.sea, innovation, chi_squared = state.sea.updated(wave_error(placed.rows[row], plain))
+        state.count((placed.platform(stretch), WAVES), innovation, chi_squared, used=not state.sea.rejections)
+        placed.codes[stretch, WAVES] = Code.THINNED
+        placed.codes[row, WAVES] = Code.OUTLIER if state.sea.rejections else Code.USED
+
+
+def _age(world: World, state: State, drift_m: np.ndarray) -> None:
+    time_s = world.time_s(state.step)
+    state.misses, state.strays = (
+        tuple(
+            look._replace(xy_m=look.xy_m + drift_m) for look in looks if time_s - look.time_s < LOOKS_KEPT_S
+        )
+        for looks in (state.misses, state.strays)
+    )
+    state.notices = tuple(notice for notice in state.notices if time_s - notice.time_s < LOOKS_KEPT_S)
+    if state.readings and time_s - state.readings[0]["time_s"][0] > READINGS_KEPT_S:
+        state.readings = state.readings[1:]
+    if len(state.sightings) > 1 and time_s - state.sightings[1].time_s > FURTHEST_BACK_S + DAY_S:
+        state.sightings = state.sightings[1:]
+    state.jolt_m = state.jolt_m * np.exp(-world.step_s / JOLT_MEMORY_S)
+
+
+def _follow_with_nest(world: World, state: State) -> None:
+    """Keep the fine modes round the slick, or round the sensors when they are all elsewhere."""
+    centre_m = np.array(state.nest) * NEST_HOP_M
+    wanted_m = state.parts.centre_m[state.parts.volume_m3.argmax()] if state.parts.size else centre_m
+    lately = [
+        r[r["source"] != ANEMOMETER]
+        for r in state.readings[-8:]
+        if r["time_s"][0] > world.time_s(state.step) - 6 * HOUR_S
+    ]
+    sensors_m = np.array([xy_m for r in lately for xy_m in r[["x_m", "y_m"]].tolist()]).reshape(-1, 2)
+    if len(sensors_m) and not (
+        state.parts.size and np.linalg.norm(sensors_m - wanted_m, axis=1).min() < NEST_REACH_M
+    ):
+        wanted_m = sensors_m[np.linalg.norm(sensors_m - np.median(sensors_m, axis=0), axis=1).argmin()]
+    if np.linalg.norm(wanted_m - centre_m) < 1.5 * NEST_HOP_M:
+        return
+    nest = nest_key(wanted_m)
+    transfer = world.basis.nest(nest).transfer_from(world.basis.nest(state.nest))
+    states = layout.states_of(layout.LOCAL)
+    variances = steady_variance(state.sizes.sigmas)[states[:: len(transfer)]]
+    unknown = np.kron(np.diag(variances), np.eye(len(transfer)) - transfer @ transfer.T)
+    state.belief.transform(states, scipy.linalg.block_diag(*[transfer] * len(variances)), unknown)
+    state.nest = nest

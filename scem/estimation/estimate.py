@@ -1,0 +1,216 @@
+"""One analysis of an incident, and everything that can be read from it."""
+
+import math
+import threading
+from collections.abc import Callable, Hashable
+from concurrent.futures import Executor
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from scem.engine.bound import bound
+from scem.engine.model import Conditions
+from scem.engine.oil.particles import OUTSIDE, Particles
+from scem.estimation import cycle, members
+from scem.estimation.filter import layout
+from scem.estimation.health import Health, estimator_warnings, platform_health
+from scem.estimation.log import Batch, key_of
+from scem.estimation.measurements import Drifter, Measurement
+from scem.estimation.replay import Replay
+from scem.estimation.sensors.flow import unnested_variance
+from scem.estimation.sensors.readings import ANEMOMETER, METER
+from scem.estimation.slick.parts import evenly
+from scem.estimation.state import Drifted, State
+from scem.estimation.timeline import Timeline
+from scem.estimation.tracks import Track, predict_track
+from scem.estimation.verdicts import FIX, READING_NAMES, VERDICTS, Code, Verdict, present
+
+Value = TypeVar("Value")
+
+
+class Forecast(NamedTuple):
+    time_s: float
+    centroid: tuple[float, float] | None
+    bound_90: shapely.Geometry
+    budget_m3: dict[str, float]
+    warnings: list[str]
+
+
+class Flow(NamedTuple):
+    conditions: Conditions
+    current_sigma_m_s: np.ndarray
+    wind_sigma_m_s: np.ndarray
+
+
+class _Memo:
+    """The last few results of slow work, each worked out once however many threads ask."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._lock = size, threading.Lock()
+        self._slots: dict[Hashable, tuple[threading.Lock, list[Any]]] = {}
+
+    def get(self, key: Hashable, work: Callable[[], Value]) -> Value:
+        with self._lock:
+            lock, result = self._slots[key] = self._slots.pop(key, (threading.Lock(), []))
+            if len(self._slots) > self._size:
+                del self._slots[next(iter(self._slots))]
+        with lock:
+            if not result:
+                result.append(work())
+            return result[0]
+
+
+class Estimate:
+    """Immutable, and safe across threads. Forecasts are worked out when first read."""
+
+    def __init__(
+        self,
+        replay: Replay,
+        state: State,
+        head: Batch,
+        now_s: float,
+        free: members.FreeRuns,
+        executor: Executor | None,
+    ) -> None:
+        self.world, self.model, self.state = replay.world, replay.world.model, state
+        self.now_s, self.end_s = now_s, now_s + replay.world.scenario.horizon_s
+        self._replay, self._head, self._free, self._executor = replay, head, free, executor
+        self._replaying = threading.Lock()
+        self._present, self._past, self._forecasts = _Memo(2), _Memo(4), _Memo(64)
+
+    @property
+    def corrected(self) -> bool:
+        """Whether any measurement has been used."""
+        return math.isfinite(self.state.first_used_s)
+
+    def uncorrected(self, time_s: float) -> Particles:
+        return self._free.best.at(time_s)[0]
+
+    def particles(self, time_s: float) -> Particles:
+        """The best estimate."""
+        if not self.corrected:
+            return self.uncorrected(time_s)
+        step = self._step(time_s)
+        if step == self.state.step:
+            return self._present.get("best", lambda: members.best_run(self.world, self.state)).at(time_s)[0]
+        start_s, particles = self.world.time_s(step), self._state_at(step).particles
+        steering = cycle.steering(self.world, step, self.state.past[step])
+        return self.model.advance(particles, start_s, time_s, *steering) if time_s > start_s else particles
+
+    def members(self, time_s: float) -> list[Particles]:
+        count = self.world.scenario.members
+        if count == 1:
+            return [self.particles(time_s)]
+        return (self._posterior(time_s) if self.corrected else self._free.ensemble).at(time_s)[:count]
+
+    def forecast(self, time_s: float, uncorrected: bool = False) -> Forecast:
+        free = uncorrected or not self.corrected
+        return self._forecasts.get(
+            (time_s, uncorrected), lambda: self._forecast(time_s, free, not uncorrected)
+        )
+
+    def conditions(self, x_m: np.ndarray, y_m: np.ndarray, time_s: float, depth_m: float = 0.0) -> Conditions:
+        """The corrected sea and air at points in the model's frame."""
+        step = self._step(time_s)
+        if step < self.state.step:
+            drifted = self.state.past[step]
+        else:
+            lag_s = time_s - self.world.time_s(step)
+            controls = self.world.dynamics.controls(self.state.belief.mean, lag_s)
+            drifted = Drifted(self.state.nest, controls[None], self.state.sea.ahead(np.array([lag_s])))
+        return self.model.conditions(x_m, y_m, time_s, *cycle.steering(self.world, step, drifted), depth_m)
+
+    def flow(self, lon: ArrayLike, lat: ArrayLike, time_s: float) -> Flow:
+        world, state = self.world, self._state_at(self._step(time_s))
+        x_m, y_m = world.scenario.frame.to_xy(np.atleast_1d(lon), np.atleast_1d(lat))
+        lag_s = max(time_s - world.time_s(state.step), 0.0)
+        sigmas = state.sizes.doubted(*self.model.flow.doubt(time_s, x_m, y_m))
+        since = world.dynamics.noise_variance(sigmas, lag_s) * ~layout.IS_QUADRATURE
+        variances = []
+        for values, source in zip(world.mode_values(state.nest, x_m, y_m), (METER, ANEMOMETER), strict=True):
+            rows = world.dynamics.rows(values, lag_s)
+            known = (state.belief.spread(rows.reshape(-1, layout.STATES)).reshape(rows.shape) * rows).sum(
+                axis=2
+            )
+            variance = (known + values[..., layout.CONTROL_OF] ** 2 @ since).mean(axis=1)
+            unnested = unnested_variance(state, values) if source == METER else 0.0
+            variances.append(variance + unnested + state.sizes.unresolved_m_s[source] ** 2)
+        return Flow(self.conditions(x_m, y_m, time_s), *np.sqrt(variances))
+
+    def track(self, lon: float, lat: float, start_s: float, end_s: float, drifter: Drifter) -> Track:
+        times_s = np.linspace(start_s, end_s, 1 + math.ceil((end_s - start_s) / self.world.step_s - 1e-6))
+        start_m = np.array(self.world.scenario.frame.to_xy(lon, lat))
+        return predict_track(
+            self.world, self._state_at(self._step(start_s)), self.conditions, start_m, times_s, drifter
+        )
+
+    def verdicts(self, measurement: Measurement) -> dict[str, Verdict]:
+        """By reading. A position counts as a reading only from a drifter."""
+        log, key = self._replay.log, key_of(measurement.platform, measurement.id)
+        step = log.step_at(measurement.time_s)
+        batch = self._head if step == self.state.step else log.batch(step)
+        row = batch.row_of(key) if step in self.state.codes else None
+        if row is not None:
+            codes = self.state.codes[step][row]
+        else:
+            holds = present(Batch.row_for(measurement))[0]
+            holds[FIX] = key_of(measurement.platform) in log.drifters
+            codes = np.where(holds, Code.TOO_EARLY if step < 0 else Code.AHEAD, Code.ABSENT)
+        return {
+            name: VERDICTS[Code(code)]
+            for name, code in zip(READING_NAMES, codes.tolist(), strict=True)
+            if code
+        }
+
+    def outline_verdict(self, id: str) -> Verdict:
+        early = any(
+            o.id == id for step, batch in self._replay.log.batches.items() if step < 0 for o in batch.outlines
+        )
+        return VERDICTS[Code(self.state.outline_codes.get(id, Code.TOO_EARLY if early else Code.AHEAD))]
+
+    def health(self) -> dict[str, Health]:
+        return platform_health(self.state, self._replay.log.names)
+
+    def _step(self, time_s: float) -> int:
+        """The step whose analysis speaks for a time."""
+        return min(max(self.world.step_at(time_s), 0), self.state.step)
+
+    def _state_at(self, step: int) -> State:
+        def replayed() -> State:
+            with self._replaying:
+                return self._replay.analysis(step)
+
+        return self.state if step == self.state.step else self._past.get(step, replayed)
+
+    def _posterior(self, time_s: float) -> Timeline:
+        step = self._step(time_s)
+        memo = self._present if step == self.state.step else self._past
+        return memo.get(
+            ("members", step), lambda: members.posterior_run(self.world, self._state_at(step), self._executor)
+        )
+
+    def _forecast(self, time_s: float, free: bool, with_sensors: bool) -> Forecast:
+        scenario = self.world.scenario
+        particles = self.uncorrected(time_s) if free else self.particles(time_s)
+        clouds = (self._free.for_bound if free else self._posterior(time_s)).at(time_s)
+        centre_m, budget_m3 = particles.centroid(), self.model.budget(particles)
+        lon, lat = scenario.frame.to_lonlat(*(centre_m or (0, 0)))
+
+        sample = evenly(np.flatnonzero(particles.released), 200)
+        warnings = [
+            *self.model.notices,
+            *self.model.flow.notices(
+                self.world.start_s, time_s, particles.x_m[sample], particles.y_m[sample]
+            ),
+        ]
+        if (
+            np.mean([np.mean(cloud.status == OUTSIDE) for cloud in (particles, *clouds)]) > 0.02
+            or budget_m3["outside"]
+        ):
+            warnings.append("Oil may leave the bounding box by this time, and is not followed beyond it.")
+        if with_sensors:
+            warnings += estimator_warnings(self.state, self._replay.log.names, self.now_s)
+        region = scenario.frame.unproject(bound(clouds, scenario.coast))
+        return Forecast(time_s, (float(lon), float(lat)) if centre_m else None, region, budget_m3, warnings)

@@ -1,0 +1,1 @@
+"""The Kalman filter: its state, dynamics and error sizes."""

@@ -1,0 +1,114 @@
+"""The Kalman filter's two steps, for a state of several hundred numbers.
+
+They give what FilterPy's `predict` and `update` give. Those multiply whole matrices, where these
+use the transition's sparsity and the update's low rank; `benchmarks/filter_steps.py` has the gain.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg
+from scipy.linalg import blas
+
+from scem.errors import NumericalError
+from scem.estimation.filter.layout import PARTNER_OF, RHYTHM_STATES, SLICK
+from scem.kernels import kernel
+
+
+@dataclass(eq=False)
+class Belief:
+    """A Gaussian over the state. Updates work in place, so copy one that others can see."""
+
+    mean: np.ndarray
+    covariance: np.ndarray
+
+    def copy(self) -> "Belief":
+        return Belief(self.mean.copy(), self.covariance.copy())
+
+    def predicted(
+        self, rotation: tuple[np.ndarray, np.ndarray], slick_rows: np.ndarray, noise_variance: np.ndarray
+    ) -> "Belief":
+        """x ← F x and P ← F P Fᵀ + Q, where F rotates the rhythms, and has dense rows for the slick."""
+        own, other = rotation
+        mean = np.concatenate(
+            [own * self.mean[:RHYTHM_STATES] + other * self.mean[PARTNER_OF], slick_rows @ self.mean]
+        )
+        covariance = _rotate(self.covariance, own, other, PARTNER_OF)
+        slick = slick_rows @ self.covariance
+        across = own * slick[:, :RHYTHM_STATES] + other * slick[:, PARTNER_OF]
+        covariance[SLICK, :RHYTHM_STATES], covariance[:RHYTHM_STATES, SLICK] = across, across.T
+        covariance[SLICK, SLICK] = _symmetric(slick @ slick_rows.T)
+        covariance[np.diag_indices(len(mean))] += noise_variance
+        if not (np.isfinite(mean).all() and np.isfinite(covariance.diagonal()).all()):
+            raise NumericalError("The filter's state is no longer finite.")
+        return Belief(mean, covariance)
+
+    def spread(self, rows: np.ndarray) -> np.ndarray:
+        """H P, skipping the states that H does not touch."""
+        touched = np.flatnonzero(rows.any(axis=0))
+        return (
+            rows @ self.covariance
+            if 2 * len(touched) > len(self.mean)
+            else rows[:, touched] @ self.covariance[touched]
+        )
+
+    def update(self, rows: np.ndarray, observed: np.ndarray, noise_variance: np.ndarray) -> None:
+        """Take in `observed = rows · state + noise`."""
+        spread = self.spread(rows)
+        self.absorb(spread, spread @ rows.T + np.diag(noise_variance), observed - rows @ self.mean)
+
+    def absorb(self, spread: np.ndarray, innovation_covariance: np.ndarray, innovation: np.ndarray) -> None:
+        """The update, from H P, S and the innovation."""
+        root = scipy.linalg.cholesky(innovation_covariance, lower=True, check_finite=False)
+        whitened = scipy.linalg.solve_triangular(root, np.column_stack([innovation, spread]), lower=True)
+        self.mean += whitened[:, 0] @ whitened[:, 1:]
+        self._subtract(whitened[:, 1:], whitened[:, 1:])
+
+    def match(self, whitened_spread: np.ndarray, mean: np.ndarray, covariance: np.ndarray) -> None:
+        """Give a few standard normal combinations of the state a new mean and covariance.
+
+        The rest of the state follows by regression. This is how a likelihood that is not Gaussian gets in.
+        """
+        self.mean += mean @ whitened_spread
+        self._subtract(whitened_spread, (np.eye(len(mean)) - covariance) @ whitened_spread)
+
+    def transform(self, states: np.ndarray, matrix: np.ndarray, noise_covariance: np.ndarray) -> None:
+        """Replace some states by `matrix · those states + noise`."""
+        self.mean[states] = matrix @ self.mean[states]
+        rows = matrix @ self.covariance[states]
+        rows[:, states] = _symmetric(rows[:, states] @ matrix.T + noise_covariance)
+        self.covariance[states], self.covariance[:, states] = rows, rows.T
+
+    def widen(self, variance: np.ndarray) -> None:
+        self.covariance[np.diag_indices(len(variance))] += variance
+
+    def root(self) -> np.ndarray:
+        """L with L Lᵀ = P. States that are known exactly, or repeat others, are allowed."""
+        sigma = np.sqrt(np.maximum(self.covariance.diagonal(), 0))
+        unit = np.where(sigma > 1e-9, sigma, np.inf)
+        correlation = self.covariance / unit / unit[:, None]
+        correlation[np.diag_indices(len(sigma))] = 1 + 1e-7
+        try:
+            return sigma[:, None] * scipy.linalg.cholesky(correlation, lower=True, overwrite_a=True)
+        except ValueError as error:
+            raise NumericalError("The filter's covariance is no longer positive.") from error
+
+    def _subtract(self, left: np.ndarray, right: np.ndarray) -> None:
+        # The transpose is in Fortran order, so BLAS writes in place.
+        blas.dgemm(-1.0, left.T, right.T, beta=1.0, c=self.covariance.T, trans_b=True, overwrite_c=True)
+
+
+def _symmetric(matrix: np.ndarray) -> np.ndarray:
+    return (matrix + matrix.T) / 2
+
+
+@kernel
+def _rotate(covariance: np.ndarray, own: np.ndarray, other: np.ndarray, partner: np.ndarray) -> np.ndarray:
+    """F P Fᵀ for the rhythms. The rows and columns after them are left unset."""
+    rotated, row = np.empty_like(covariance), np.empty(len(own))
+    for i in range(len(own)):
+        for j in range(len(own)):
+            row[j] = own[i] * covariance[i, j] + other[i] * covariance[partner[i], j]
+        for j in range(len(own)):
+            rotated[i, j] = own[j] * row[j] + other[j] * row[np.uint64(partner[j])]
+    return rotated

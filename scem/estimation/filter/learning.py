@@ -1,0 +1,136 @@
+"""Learns the error sizes from past readings, and smooths the flow's error back in time.
+
+Both treat the filter's model as the Gaussian process that it is, over a sample of the readings.
+"""
+
+import numpy as np
+import scipy.linalg
+import scipy.optimize
+
+from scem.engine.correction import Modes
+from scem.estimation.filter.dynamics import Dynamics
+from scem.estimation.filter.layout import BROAD, CONTROLS, CURRENT, LOCAL, REGIONAL, RHYTHMS, WIND, rhythms_of
+from scem.estimation.filter.sizes import TIDAL, Sizes
+from scem.estimation.modes.basis import LOCAL_WIDTHS_M, Basis
+from scem.estimation.modes.perturbations import swirl_covariance
+from scem.estimation.sensors.readings import ANEMOMETER, DRIFTER, METER, near_shore_factor
+
+MOST_CURRENTS, MOST_WINDS = 240, 100
+# The spread, in natural logarithms, of how wrong the starting sizes are: all together, the tides
+# together, each alone.
+COMMON_SPREAD, TIDAL_SPREAD, OWN_SPREAD = 0.9, 0.6, 0.6
+LEAST_UNRESOLVED_SHARE = 0.4
+
+
+def learn(
+    readings: np.ndarray, stated: Sizes, basis: Basis, dynamics: Dynamics, times_s: np.ndarray
+) -> tuple[Sizes, np.ndarray]:
+    """The most probable sizes, and the smoothed `controls[time, control]` of every family but the local."""
+    sizes = Sizes(stated.sigmas.copy(), stated.unresolved_m_s.copy())
+    controls = np.zeros((len(times_s), CONTROLS))
+    fields = (
+        (CURRENT, basis.regional, [METER, DRIFTER], MOST_CURRENTS),
+        (WIND, basis.wind, [ANEMOMETER], MOST_WINDS),
+    )
+    for field, modes, sources, most in fields:
+        sample = _sample(readings[np.isin(readings["source"], sources)], most)
+        if not len(sample):
+            continue
+        rhythms = rhythms_of(field)
+        process = _Process(sample, modes, rhythms, sources, dynamics)
+        start = np.concatenate([stated.sigmas[rhythms], stated.unresolved_m_s[sources]])
+        fitted = process.fit(start, _prior_covariance(rhythms, len(sources)))
+        sizes.sigmas[rhythms], sizes.unresolved_m_s[sources] = fitted[: len(rhythms)], fitted[len(rhythms) :]
+        controls += process.smooth(fitted, times_s)
+    return Sizes(
+        sizes.sigmas, np.maximum(sizes.unresolved_m_s, LEAST_UNRESOLVED_SHARE * stated.unresolved_m_s)
+    ), controls
+
+
+class _Process:
+    """The covariance of some readings, as a sum of parts whose sizes are unknown."""
+
+    def __init__(
+        self, readings: np.ndarray, modes: Modes, rhythms: list[int], sources: list[int], dynamics: Dynamics
+    ) -> None:
+        self._readings, self._rhythms, self._dynamics = readings, rhythms, dynamics
+        self._residual = readings["residual_m_s"].ravel()
+        self._stated_variance = np.repeat(readings["variance_m2_s2"], 2)
+        values = modes.at(readings["x_m"], readings["y_m"]).reshape(len(self._residual), -1)
+        self._values = {
+            BROAD.start: values[:, BROAD],
+            REGIONAL.start: values[:, REGIONAL],
+            WIND.start: values,
+        }
+        self._averaging = dynamics.averaging(readings["span_s"])
+        in_space = {start: self._in_space(start) for start in {RHYTHMS[r].controls.start for r in rhythms}}
+        parts = [in_space[RHYTHMS[r].controls.start] * self._in_time(r)[:, None, :, None] for r in rhythms]
+        noise = near_shore_factor(readings) ** 2
+        parts += [np.diag(np.repeat(noise * (readings["source"] == source), 2)) for source in sources]
+        self._parts = np.array([part.ravel() for part in parts])
+
+    def fit(self, start: np.ndarray, prior_covariance: np.ndarray) -> np.ndarray:
+        root = np.linalg.cholesky(prior_covariance)
+
+        def to_sizes(z: np.ndarray) -> np.ndarray:
+            return start * np.exp(np.clip(root @ z, -4, 4))
+
+        def cost(z: np.ndarray) -> tuple[float, np.ndarray]:
+            misfit, slope = self._misfit(to_sizes(z))
+            return misfit + z @ z / 2, root.T @ slope + z
+
+        options = {"maxfun": 20, "ftol": 1e-5, "gtol": 0.3}
+        return to_sizes(
+            scipy.optimize.minimize(
+                cost, np.zeros(len(start)), jac=True, method="L-BFGS-B", options=options
+            ).x
+        )
+
+    def smooth(self, sizes: np.ndarray, times_s: np.ndarray) -> np.ndarray:
+        pull = scipy.linalg.cho_solve((self._root(sizes), True), self._residual)
+        controls = np.zeros((len(times_s), CONTROLS))
+        for rhythm, sigma in zip(self._rhythms, sizes, strict=False):
+            family = RHYTHMS[rhythm].controls
+            if family != LOCAL:
+                in_time = self._dynamics.correlation(rhythm, times_s[:, None] - self._readings["time_s"])
+                weights = np.repeat(in_time * self._averaging[:, rhythm], 2, axis=1) * pull
+                controls[:, family] += sigma**2 * weights @ self._values[family.start]
+        return controls
+
+    def _in_space(self, family_start: int) -> np.ndarray:
+        if family_start == LOCAL.start:
+            x_m, y_m = self._readings["x_m"], self._readings["y_m"]
+            return np.mean([swirl_covariance(x_m, y_m, width_m) for width_m in LOCAL_WIDTHS_M], axis=0)
+        values = self._values[family_start]
+        return (values @ values.T).reshape(len(self._readings), 2, -1, 2)
+
+    def _in_time(self, rhythm: int) -> np.ndarray:
+        time_s, left = self._readings["time_s"], self._averaging[:, rhythm]
+        return self._dynamics.correlation(rhythm, time_s[:, None] - time_s) * left * left[:, None]
+
+    def _root(self, sizes: np.ndarray) -> np.ndarray:
+        covariance = (sizes**2 @ self._parts).reshape(len(self._residual), -1)
+        covariance[np.diag_indices_from(covariance)] += self._stated_variance + 1e-6
+        return scipy.linalg.cholesky(covariance, lower=True, overwrite_a=True, check_finite=False)
+
+    def _misfit(self, sizes: np.ndarray) -> tuple[float, np.ndarray]:
+        """The negative log likelihood, and its slope against the logarithm of each size."""
+        root = self._root(sizes)
+        pull = scipy.linalg.cho_solve((root, True), self._residual, check_finite=False)
+        lower = scipy.linalg.lapack.dpotri(root, lower=True)[0]
+        inverse = lower + np.tril(lower, -1).T
+        slope = sizes**2 * (self._parts @ (inverse - pull * pull[:, None]).ravel())
+        return self._residual @ pull / 2 + np.log(root.diagonal()).sum(), slope
+
+
+def _sample(readings: np.ndarray, most: int) -> np.ndarray:
+    """An even sample that cannot fall into step with the order in which platforms report."""
+    golden = (np.arange(len(readings))[::-1] * 0.6180339887498949) % 1
+    return readings[np.sort(np.argsort(golden)[:most])]
+
+
+def _prior_covariance(rhythms: list[int], noises: int) -> np.ndarray:
+    common = np.concatenate([np.ones(len(rhythms)), np.full(noises, 0.5)])
+    tidal = np.array([rhythm in TIDAL for rhythm in rhythms] + [False] * noises, float)
+    shared = COMMON_SPREAD**2 * common * common[:, None] + TIDAL_SPREAD**2 * tidal * tidal[:, None]
+    return shared + OWN_SPREAD**2 * np.eye(len(common))

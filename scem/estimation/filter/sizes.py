@@ -1,0 +1,58 @@
+"""How large each error is."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scem.engine.settings import Uncertainty
+from scem.estimation.filter.layout import CURRENT, DRIFT, RHYTHMS, WIND, rhythms_of
+
+_INDEX = {rhythm.name: i for i, rhythm in enumerate(RHYTHMS)}
+TIDAL = [_INDEX[name] for name in _INDEX if "diurnal" in name and not name.startswith("wind")]
+DRIFT_RHYTHM = _INDEX["drift"]
+
+# What forcing that has tides still gets wrong of them, against forcing that has none.
+TIDES_INCLUDED = 0.4
+# The further error of a fallback, far from any data.
+FALLBACK_CURRENT_M_S, FALLBACK_WIND_M_S = 0.25, 4.0
+
+
+class Sizes(NamedTuple):
+    sigmas: np.ndarray
+    """By rhythm."""
+    unresolved_m_s: np.ndarray
+    """What a current meter, a drifter and an anemometer feel that no mode holds."""
+
+    @classmethod
+    def stated(cls, uncertainty: Uncertainty, has_tides: bool) -> "Sizes":
+        sigmas = np.array([rhythm.sigma for rhythm in RHYTHMS])
+        for controls, total_m_s in (
+            (CURRENT, uncertainty.current_error_m_s),
+            (WIND, uncertainty.wind_error_m_s),
+        ):
+            family = rhythms_of(controls)
+            sigmas[family] *= total_m_s / np.linalg.norm(sigmas[family])
+        sigmas[TIDAL] *= TIDES_INCLUDED if has_tides else 1.0
+        sigmas[DRIFT_RHYTHM] = min(sigmas[DRIFT_RHYTHM], uncertainty.current_error_m_s)
+        sigmas[_INDEX["windage"]] = uncertainty.windage_sigma
+        sigmas[_INDEX["cross windage"]] = uncertainty.windage_sigma / 2
+        sigmas[_INDEX["diffusivity"]] = uncertainty.log_diffusivity_sigma
+        sigmas[_INDEX["volume"]] = uncertainty.log_volume_sigma
+        return cls(sigmas, np.array([0.025, 0.025, 0.4]))
+
+    def learnable(self) -> "Sizes":
+        """Measurements can only correct a flow that is allowed some error."""
+        flow = rhythms_of(slice(CURRENT.start, DRIFT.stop))
+        sigmas = self.sigmas.copy()
+        sigmas[flow] = np.maximum(sigmas[flow], [0.1 * RHYTHMS[rhythm].sigma for rhythm in flow])
+        return self._replace(sigmas=sigmas)
+
+    def total_m_s(self, controls: slice) -> float:
+        return float(np.linalg.norm(self.sigmas[rhythms_of(controls)]))
+
+    def doubted(self, current_doubt: float, wind_doubt: float) -> np.ndarray:
+        """The sigmas where the forcing is a fallback. Doubt runs from 0 to 1."""
+        further = np.zeros(len(RHYTHMS))
+        further[_INDEX["broad weather"]] = current_doubt * FALLBACK_CURRENT_M_S
+        further[_INDEX["wind fast"]] = wind_doubt * FALLBACK_WIND_M_S
+        return np.hypot(self.sigmas, further)

@@ -1,0 +1,138 @@
+"""When to look back, and what the look back knows that the first pass did not.
+
+A reanalysis runs the filter again over the recent past, with learned error sizes and without sensors
+since found faulty. Meanwhile the particles drift on the smoothed flow, so that oil which was wrongly
+stranded before the sensors came stays afloat, and the reverse.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from scem.estimation.filter import layout
+from scem.estimation.filter.dynamics import steady_variance
+from scem.estimation.filter.layout import DAY_S, HOUR_S
+from scem.estimation.filter.learning import learn
+from scem.estimation.filter.sizes import Sizes
+from scem.estimation.sensors.readings import READING
+from scem.estimation.state import Sensor, State
+from scem.estimation.world import World
+
+# Learning is repeated each time the data has doubled, and at least this often.
+LONGEST_WAIT_S = 8 * HOUR_S
+# While the data is younger than this, every relearning goes back over it.
+YOUNG_S = 20 * HOUR_S
+FURTHEST_BACK_S = 5 * DAY_S
+UNSEEN_S = 2 * HOUR_S
+JOLT_M = 1000.0
+_SMOOTHED = np.r_[layout.BROAD, layout.REGIONAL, layout.WIND]
+
+
+@dataclass(frozen=True, eq=False)
+class Pass:
+    """One run of the filter from `first_step`. It was planned from the measurements before `planned_step`."""
+
+    first_step: int
+    planned_step: int
+    sizes: Sizes
+    smoothed: np.ndarray = field(default_factory=lambda: np.zeros((1, layout.CONTROLS), np.float32))
+    """`[step − first_step, control]`, up to and including `planned_step`."""
+    suspects: dict[Sensor, float] = field(default_factory=dict)
+
+    def looks_back(self, step: int) -> bool:
+        return step < self.planned_step
+
+    def steer(self, step: int, controls: np.ndarray) -> np.ndarray:
+        """The controls at a step's two ends, with hindsight in place of the filter's own where
+        there is any.
+        """
+        if not self.looks_back(step):
+            return controls
+        smoothed, controls = self.smoothed[step - self.first_step :][:2], controls.copy()
+        controls[:, _SMOOTHED] = smoothed[:, _SMOOTHED]
+        controls[:, layout.DRIFT] += smoothed[0, layout.DRIFT]
+        return controls
+
+
+def next_pass(world: World, state: State, last: Pass) -> Pass | None:
+    """The pass that should take over after this analysis, if one is due."""
+    step = state.step + 1
+    age_s, waited_s = world.time_s(step) - state.first_used_s, (step - last.planned_step) * world.step_s
+    if age_s < 0:
+        return None
+    jolted = np.linalg.norm(state.jolt_m) > max(JOLT_M, *state.parts.sigma_m[:, 0], 0.0)
+    shaken = (state.upset or jolted) and waited_s >= min(age_s / 8, 3 * HOUR_S)
+    routine = waited_s >= min(max(age_s / 2, HOUR_S), LONGEST_WAIT_S) and _has_news(
+        state, world.time_s(last.planned_step)
+    )
+    if not (shaken or routine):
+        return None
+
+    first_step = _first_step(world, step, state) if shaken or age_s < YOUNG_S else step
+    times_s = world.start_s + np.arange(first_step, step + 1) * world.step_s
+    suspects = {
+        sensor: record.sound_until_s for sensor, record in state.records.items() if record.fault is not None
+    }
+    sizes, smoothed = learn(
+        _sound_readings(state, suspects), world.stated_sizes, world.basis, world.dynamics, times_s
+    )
+    smoothed[:, layout.DRIFT] = _unexplained_drift(world, state, times_s)
+    return Pass(first_step, step, sizes, smoothed.astype(np.float32), suspects)
+
+
+def _has_news(state: State, since_s: float) -> bool:
+    return bool(state.readings) and state.readings[-1]["time_s"].max() >= since_s
+
+
+def _first_step(world: World, step: int, state: State) -> int:
+    """A day or two back, or to before the last long stretch without data. Whole days need few checkpoints."""
+    now_s, day = world.time_s(step), world.steps(DAY_S)
+    heard_s = np.sort(
+        [world.start_s, *(s.time_s for s in state.sightings), *(r["time_s"][0] for r in state.readings)]
+    )
+    silent = (np.diff(heard_s) > YOUNG_S) & (heard_s[1:] > now_s - DAY_S)
+    back_s = max(heard_s[:-1][silent].min(initial=now_s - DAY_S), now_s - FURTHEST_BACK_S)
+    return max(0, world.step_at(back_s) // day * day)
+
+
+def _sound_readings(state: State, suspects: dict[Sensor, float]) -> np.ndarray:
+    readings = np.concatenate([np.zeros(0, READING), *state.readings])
+    for (platform, _), since_s in suspects.items():
+        readings = readings[(readings["platform"] != platform) | (readings["time_s"] <= since_s)]
+    return readings
+
+
+def _unexplained_drift(world: World, state: State, times_s: np.ndarray) -> np.ndarray:
+    """What it took to put the slick right on finding it, spread evenly over the time that it went unseen."""
+    drift_m_s = np.zeros((len(times_s), 2))
+    seen_s = np.array([sighting.time_s for sighting in state.sightings])
+    push_m = np.array([sighting.push_m for sighting in state.sightings]).reshape(-1, 2)
+    gaps = [(a, b) for a, b in zip([world.start_s, *seen_s], seen_s, strict=False) if b - a >= UNSEEN_S]
+    for lost_s, found_s in gaps:
+        settling = (seen_s >= found_s) & (seen_s < found_s + UNSEEN_S)
+        unseen = (times_s >= lost_s) & (times_s < found_s)
+        drift_m_s[unseen] = push_m[settling].sum(axis=0) / max(
+            found_s - max(lost_s, times_s[0]), world.step_s
+        )
+    return drift_m_s
+
+
+def begin(state: State, this: Pass) -> State:
+    """The state from which a pass starts, with its covariance scaled to the new sizes."""
+    state = state.fork()
+    known = state.sizes.sigmas > 0
+    ratio = np.ones(layout.STATES)
+    ratio[: layout.RHYTHM_STATES] = np.where(
+        known, this.sizes.sigmas / np.where(known, state.sizes.sigmas, 1), 1
+    )[layout.RHYTHM_OF]
+    if math.isfinite(state.first_used_s):
+        # What measurements have pinned down does not grow with the prior. The rest soon shrinks by itself.
+        unknown = np.minimum(
+            state.belief.covariance.diagonal() / np.maximum(steady_variance(state.sizes.sigmas), 1e-12), 1
+        )
+        state.belief.widen(np.maximum(ratio**2 - 1, 0) * unknown * state.belief.covariance.diagonal())
+    else:
+        state.belief.covariance *= np.outer(ratio, ratio)
+    state.sizes, state.upset, state.jolt_m = this.sizes, False, np.zeros(2)
+    return state

@@ -1,0 +1,1 @@
+"""The shapes that errors in current and wind can take."""

@@ -1,0 +1,62 @@
+"""Open-water changes to the forcing, whose SCEM responses the modes are made from."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scem.engine.grid import Grid
+
+# Surface currents are mostly rotational, but tides and fronts diverge.
+DIVERGENT_SHARE = 0.2
+# Swirls this many widths apart add up to an almost even variance.
+SPACING_WIDTHS = 1.6
+
+
+class Swirl(NamedTuple):
+    """A Gaussian eddy or source at a point of the lattice that all swirls of its width share."""
+
+    width_m: float
+    column: int
+    row: int
+    divergent: bool
+
+
+def swirls(width_m: float, west_m: float, south_m: float, east_m: float, north_m: float) -> list[Swirl]:
+    spacing_m = SPACING_WIDTHS * width_m
+    return [
+        Swirl(width_m, column, row, divergent)
+        for row in range(round(south_m / spacing_m), round(north_m / spacing_m) + 1)
+        for column in range(round(west_m / spacing_m), round(east_m / spacing_m) + 1)
+        for divergent in (False, True)
+    ]
+
+
+def swirl_flow(swirl: Swirl, grid: Grid) -> np.ndarray:
+    """`[row, column, east or north]`, scaled so that a whole lattice has unit variance per component."""
+    x = grid.x_m[None, :] / swirl.width_m - swirl.column * SPACING_WIDTHS
+    y = grid.y_m[:, None] / swirl.width_m - swirl.row * SPACING_WIDTHS
+    share = DIVERGENT_SHARE if swirl.divergent else 1 - DIVERGENT_SHARE
+    bell = SPACING_WIDTHS * np.sqrt(2 * share / np.pi) * np.exp(-x * x / 2) * np.exp(-y * y / 2)
+    return np.stack([x * bell, y * bell] if swirl.divergent else [-y * bell, x * bell], axis=-1)
+
+
+def swirl_covariance(x_m: np.ndarray, y_m: np.ndarray, width_m: float) -> np.ndarray:
+    """The covariance `[point, component, point, component]` that a lattice of swirls tends to."""
+    points = np.stack([x_m, y_m], axis=-1) / (np.sqrt(2) * width_m)
+    apart = points[:, None] - points[None]
+    squared = (apart**2).sum(axis=-1)[..., None, None]
+    along = apart[..., :, None] * apart[..., None, :]
+    shape = np.eye(2) - DIVERGENT_SHARE * along - (1 - DIVERGENT_SHARE) * (squared * np.eye(2) - along)
+    return (shape * np.exp(-squared / 2)).transpose(0, 2, 1, 3)
+
+
+def sweeping_flows(grid: Grid, centre_m: np.ndarray, length_m: float) -> np.ndarray:
+    """Uniform flows and uniform gradients, `[6, row, column, east or north]`: changed boundaries.
+
+    The gradients level off past `length_m`, so that a large box gets no huge speeds at its edges.
+    """
+    x, y = np.meshgrid((grid.x_m - centre_m[0]) / length_m, (grid.y_m - centre_m[1]) / length_m)
+    shapes = np.stack([np.ones_like(x), 0.7 * np.tanh(x), 0.7 * np.tanh(y)])
+    flows = np.zeros((3, 2, grid.ny, grid.nx, 2))
+    flows[:, 0, ..., 0] = flows[:, 1, ..., 1] = shapes
+    return flows.reshape(6, grid.ny, grid.nx, 2)

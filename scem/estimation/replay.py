@@ -1,0 +1,122 @@
+"""The estimator's state at any step, as a pure function of the log. Checkpoints only save time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from scem.estimation import cycle, hindsight
+from scem.estimation.filter.layout import DAY_S, HOUR_S
+from scem.estimation.hindsight import Pass
+from scem.estimation.log import Log
+from scem.estimation.state import State
+from scem.estimation.world import World
+
+Progress = Callable[[float], None]
+"""Told the time that has been reached."""
+
+# Checkpoints up to each age are kept this far apart. Older ones are a week apart.
+_THINNING_S = ((HOUR_S / 2, 1.0), (3 * HOUR_S, HOUR_S), (DAY_S, 6 * HOUR_S), (7 * DAY_S, DAY_S))
+
+
+@dataclass(eq=False)
+class Replay:
+    world: World
+    log: Log
+    passes: list[Pass]
+    reached: int = 0
+    """Every pass planned up to this step is in `passes`."""
+    checkpoints: dict[tuple[int, int], State] = field(default_factory=dict)
+    """The state before a step's measurements, by pass and step."""
+
+    @classmethod
+    def fresh(cls, world: World) -> "Replay":
+        return cls(world, Log(world.start_s, world.step_s), [Pass(0, 0, world.stated_sizes)])
+
+    def copy(self) -> "Replay":
+        return replace(self, passes=list(self.passes), checkpoints=dict(self.checkpoints))
+
+    def rewind(self, step: int) -> None:
+        """Forget all that depends on this step's measurements, or on later ones."""
+        self.passes = [each for each in self.passes if each.planned_step <= step]
+        self.reached = min(self.reached, step)
+        self.checkpoints = {
+            (index, at): state
+            for (index, at), state in self.checkpoints.items()
+            if index < len(self.passes) and at <= step
+        }
+
+    def reach(self, step: int, progress: Progress | None = None) -> State:
+        """Run on to the start of a step, planning the reanalyses that fall due on the way."""
+        prior = self.prior(self.reached)
+        while self.reached < step:
+            this = self.passes[-1]
+            analysis = cycle.analyse(self.world, prior, self.log.batch(self.reached), this)
+            due = hindsight.next_pass(self.world, analysis, this)
+            if due is None or due.first_step == due.planned_step:
+                self.checkpoints[len(self.passes) - 1, self.reached + 1] = cycle.propagate(
+                    self.world, analysis, this
+                )
+            self.passes += [due] if due else []
+            self.reached += 1
+            prior = self.prior(self.reached)
+            self._thin()
+            if progress:
+                progress(self.world.time_s(self.reached))
+        return prior
+
+    def prior(self, step: int, passes: int | None = None) -> State:
+        """The state before a step's measurements, as the first `passes` passes (or all) have it."""
+        index = self._owner(step, passes)
+        this = self.passes[index]
+        latest = max((at for owner, at in self.checkpoints if owner == index and at <= step), default=None)
+        if latest is not None:
+            state = self.checkpoints[index, latest]
+        elif index:
+            state = hindsight.begin(self.prior(this.first_step, index), this)
+        else:
+            state = cycle.initial_state(self.world)
+        while state.step < step:
+            if self._worth_keeping(state.step):
+                self.checkpoints[index, state.step] = state
+            state = cycle.propagate(
+                self.world, cycle.analyse(self.world, state, self.log.batch(state.step), this), this
+            )
+        self.checkpoints[index, step] = state
+        return state
+
+    def analysis(self, step: int) -> State:
+        """A past step's state after its measurements."""
+        state = cycle.analyse(
+            self.world, self.prior(step), self.log.batch(step), self.passes[self._owner(step)]
+        )
+        self._thin(spare=step)
+        return state
+
+    def _owner(self, step: int, passes: int | None = None) -> int:
+        return max(index for index, each in enumerate(self.passes[:passes]) if each.first_step <= step)
+
+    def _worth_keeping(self, step: int) -> bool:
+        age_s = (self.reached - step) * self.world.step_s
+        apart = next(
+            (self.world.steps(apart_s) for oldest_s, apart_s in _THINNING_S if age_s <= oldest_s), None
+        )
+        return step % (apart or 7 * self.world.steps(DAY_S)) == 0
+
+    def _thin(self, spare: int | None = None) -> None:
+        def wanted(index: int, step: int) -> bool:
+            if index == self._owner(step):
+                return step in (spare, self.reached) or self._worth_keeping(step)
+            # Late data can cancel a recent pass, and the one before it then takes over again.
+            cancelled_s = (self.reached - self.passes[index + 1].planned_step) * self.world.step_s
+            return (cancelled_s < 6 * HOUR_S and self._worth_keeping(step)) or self._starts_a_pass(
+                index, step
+            )
+
+        self.checkpoints = {key: state for key, state in self.checkpoints.items() if wanted(*key)}
+
+    def _starts_a_pass(self, index: int, step: int) -> bool:
+        """Whether a pass of the last day began from this checkpoint."""
+        return any(
+            each.first_step == step and self._owner(step, later) == index
+            for later, each in enumerate(self.passes)
+            if later > index and (self.reached - each.planned_step) * self.world.step_s < DAY_S
+        )

@@ -1,0 +1,1 @@
+"""Turns readings of current, wind, waves and drift into updates, and decides whom to trust."""

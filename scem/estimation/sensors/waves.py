@@ -1,0 +1,61 @@
+"""The sea state's error, which has a small filter of its own.
+
+Its state is the logarithm of a factor on wave height, the same for period, and a turn in direction.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from filterpy.kalman import predict, update
+
+from scem.engine.model import Conditions
+
+SIGMAS = np.array([0.7, 0.4, 0.9])
+SENSOR_SIGMAS = np.array([0.12, 0.12, 0.3])
+MEMORY_S = 12 * 3600.0
+LEAST_HEIGHT_M, LEAST_PERIOD_S = 0.02, 0.3
+GATE = 16.0
+# A calm in the model makes any real sea look like an outlier, so a run of them is believed.
+REJECTIONS_TO_RESET = 2
+
+
+class SeaState(NamedTuple):
+    mean: np.ndarray = np.zeros(3)
+    covariance: np.ndarray = np.diag(SIGMAS**2)
+    rejections: int = REJECTIONS_TO_RESET
+
+    def ahead(self, lag_s: np.ndarray) -> np.ndarray:
+        """The expected state `[lag, 3]`."""
+        return np.outer(np.exp(-lag_s / MEMORY_S), self.mean)
+
+    def predicted(self, step_s: float) -> "SeaState":
+        left = np.exp(-step_s / MEMORY_S)
+        mean, covariance = predict(
+            self.mean, self.covariance, left * np.eye(3), np.diag(SIGMAS**2 * (1 - left**2))
+        )
+        return self._replace(mean=mean, covariance=covariance)
+
+    def updated(self, error: np.ndarray) -> tuple["SeaState", np.ndarray, float]:
+        """After a reading's `error` (NaN where not measured). Also returns the innovation and its χ²."""
+        measured = ~np.isnan(error)
+        innovation = np.nan_to_num(error - self.mean)
+        innovation[2] = (innovation[2] + np.pi) % (2 * np.pi) - np.pi
+        chi_squared = float(np.sum(innovation**2 / (self.covariance.diagonal() + SENSOR_SIGMAS**2)))
+        covariance = self.covariance
+        if chi_squared > GATE:
+            if self.rejections < REJECTIONS_TO_RESET:
+                return self._replace(rejections=self.rejections + 1), innovation, chi_squared
+            covariance = covariance + np.diag(innovation**2)
+        observed, noise = (self.mean + innovation)[measured], np.diag(SENSOR_SIGMAS[measured] ** 2)
+        mean, covariance = update(self.mean, covariance, observed, noise, np.eye(3)[measured])
+        return SeaState(mean, covariance, 0), innovation, chi_squared
+
+
+def wave_error(row: np.void, model: Conditions) -> np.ndarray:
+    """A reading against the model's uncorrected waves at one point."""
+    height = np.maximum(row["wave_height_m"], LEAST_HEIGHT_M) / max(model.wave_height_m[0], LEAST_HEIGHT_M)
+    period = np.maximum(row["wave_period_s"], LEAST_PERIOD_S) / max(model.wave_period_s[0], LEAST_PERIOD_S)
+    # Bearings run clockwise, and the turn anticlockwise.
+    return np.array(
+        [np.log(height), np.log(period), np.radians(model.wave_from_deg[0] - row["wave_from_deg"])], float
+    )

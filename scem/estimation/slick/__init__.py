@@ -1,0 +1,1 @@
+"""Corrects where the oil is."""

@@ -1,0 +1,132 @@
+"""Moves the particles to where the filter now believes the oil is. Oil is never made or destroyed here."""
+
+import numpy as np
+
+from scem.engine.model import Model
+from scem.engine.oil.particles import STRANDED, Particles
+from scem.estimation.filter import layout
+from scem.estimation.filter.layout import LOG_THICKNESS, PARTS, SHIFT, SLICK
+from scem.estimation.slick.motion import SHIFTS, SLICK_STATES, handover
+from scem.estimation.slick.parts import Parts, evenly, positions
+from scem.estimation.state import State
+from scem.estimation.world import MOST_LOG_FACTOR, World
+
+SLICK_INDICES = np.arange(SLICK.start, SLICK.stop)
+# One correction may squeeze a part to half its width, or stretch it by as much.
+MOST_STRAIN = 0.5
+RESEEDED_SIGMA_M, RESEEDED_LOG_THICKNESS = 600.0, 1.0
+
+
+def shifted(model: Model, particles: Particles, parts: Parts, shifts_m: np.ndarray) -> Particles:
+    """Particles moved by the `SHIFT` states."""
+    if not parts.size:
+        return particles
+    xy_m = positions(particles)
+    move_m = parts.features(xy_m, parts.blend(xy_m)) @ limited(parts, shifts_m).reshape(-1, 2)
+    return model.displace(particles, *move_m.T)
+
+
+def limited(parts: Parts, shifts_m: np.ndarray) -> np.ndarray:
+    """`[..., SHIFT]` with no part turned inside out."""
+    shifts_m = shifts_m.reshape(*shifts_m.shape[:-1], PARTS, 3, 2).copy()
+    stretch_m = shifts_m[..., : parts.size, 1:, :]
+    strain = np.linalg.norm(np.linalg.inv(parts.axes_m) @ stretch_m, ord=2, axis=(-2, -1))
+    stretch_m *= (MOST_STRAIN / np.maximum(strain, MOST_STRAIN))[..., None, None]
+    return shifts_m.reshape(*shifts_m.shape[:-3], -1)
+
+
+def mean_shift_m(state: State) -> np.ndarray:
+    """How far the filter would move the slick as a whole."""
+    if not state.parts.size:
+        return np.zeros(2)
+    return state.parts.share @ state.belief.mean[SHIFT].reshape(PARTS, 3, 2)[: state.parts.size, 0]
+
+
+def settle(world: World, state: State) -> None:
+    """Carry out the filter's corrections: place and shape, then the share in each part, then volume."""
+    mean = state.belief.mean
+    if np.abs(mean[SHIFT]).max() > 0.01:
+        moved = shifted(world.model, state.particles, state.parts, mean[SHIFT])
+        mean[SHIFT] = 0
+        regroup(state, _rebalanced(world.model, state, moved))
+    log_volume = float(
+        np.clip(world.dynamics.controls(mean)[layout.LOG_VOLUME], -MOST_LOG_FACTOR, MOST_LOG_FACTOR)
+    )
+    if abs(log_volume - state.log_volume) > 1e-3:
+        state.particles = world.model.rescale(state.particles, float(np.exp(log_volume - state.log_volume)))
+        state.log_volume = log_volume
+
+
+def regroup(state: State, particles: Particles, strangers: np.ndarray | None = None) -> None:
+    """Take moved particles, and restate the filter's slick for their parts.
+
+    `strangers` were put somewhere new, so what was known of their old place says nothing of them.
+    """
+    parts, old = Parts.of(particles), state.parts
+    noise = np.zeros(SLICK_STATES)
+    if strangers is not None:
+        old = old._replace(label=np.where(strangers, -1, old.label))
+        for part in range(parts.size):
+            share = strangers[parts.label == part].mean() ** 2
+            noise[6 * part : 6 * part + 6] = share * np.repeat(
+                [RESEEDED_SIGMA_M**2, *parts.sigma_m[part] ** 2 / 9], 2
+            )
+            noise[SHIFTS + part] = share * RESEEDED_LOG_THICKNESS**2
+    state.belief.transform(SLICK_INDICES, handover(state.particles, old, particles, parts), np.diag(noise))
+    state.particles, state.parts = particles, parts
+
+
+def placed_at(model: Model, particles: Particles, chosen: np.ndarray, xy_m: np.ndarray) -> Particles:
+    """The chosen particles put at these places. Stranded ones float again."""
+    target_m = positions(particles)
+    target_m[chosen] = xy_m
+    ashore = np.zeros(len(target_m), bool)
+    ashore[chosen] = particles.status[chosen] == STRANDED
+    ashore &= ~model.scenario.coast.is_land(*target_m.T)
+    if ashore.any():
+        particles = model.refloat(particles, ashore, *target_m[ashore].T)
+    return model.displace(particles, *(target_m - positions(particles)).T)
+
+
+def donors(state: State, share: float) -> np.ndarray:
+    """The particles to put where unexpected oil was seen: floating ones, or failing that, stranded ones."""
+    afloat, ashore = (
+        np.flatnonzero(state.parts.label >= 0),
+        np.flatnonzero(state.particles.status == STRANDED),
+    )
+    source = afloat if len(afloat) >= share * (len(afloat) + len(ashore)) else ashore
+    return evenly(source, max(1, round(share * len(source))))
+
+
+def reseed(world: World, state: State, chosen: np.ndarray, xy_m: np.ndarray) -> None:
+    strangers = np.zeros(len(state.parts.label), bool)
+    strangers[chosen] = True
+    regroup(state, placed_at(world.model, state.particles, chosen, xy_m), strangers)
+
+
+def _rebalanced(model: Model, state: State, particles: Particles) -> Particles:
+    """Hand particles from the parts that read thin to those that read thick."""
+    parts, log_thickness = state.parts, state.belief.mean[LOG_THICKNESS][: state.parts.size]
+    if parts.size < 2:
+        return particles
+    counts = np.bincount(parts.label[parts.label >= 0])
+    due = parts.share * np.exp(log_thickness - log_thickness.max())
+    change = (due / due.sum() - parts.share) * counts / parts.share
+    change = np.where(np.abs(change) > 0.1 * counts, np.round(change), 0).astype(int)
+    if change.min() >= 0:
+        return particles
+    members = [np.flatnonzero(parts.label == part) for part in range(parts.size)]
+    leaving = np.concatenate([evenly(members[part], -change[part]) for part in np.flatnonzero(change < 0)])
+    appeal = np.maximum(due / due.sum() - parts.share, 0)
+    joined = np.searchsorted(np.cumsum(appeal) / appeal.sum(), (np.arange(len(leaving)) + 0.5) / len(leaving))
+    hosts = np.concatenate(
+        [np.resize(evenly(members[part], n), n) for part, n in enumerate(np.bincount(joined))]
+    )
+
+    label = parts.label.copy()
+    label[leaving] = joined
+    kept = np.bincount(label[label >= 0], minlength=parts.size) / counts
+    log_thickness -= np.log(np.maximum(kept, 1e-3))
+    state.parts = parts._replace(label=label)
+    state.particles = placed_at(model, state.particles, leaving, positions(state.particles)[hosts])
+    return placed_at(model, particles, leaving, positions(particles)[hosts])
