@@ -1,0 +1,69 @@
+"""A twin's folder: the wrong forcing that the estimator gets, and the truth that only sensors see."""
+
+import json
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import shapely
+import xarray as xr
+from scipy.interpolate import RegularGridInterpolator
+
+from scem.app.formats.coastline import world_coast
+from scem.app.formats.forcing import Request, read_many
+from scem.engine.domain import default_grid
+from scem.engine.grid import Frame
+from scem.engine.oil.properties import Oil
+from scem.engine.scenario import Release, Scenario
+
+CYCLE_S = 900.0
+
+
+class Case:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.facts = json.loads((folder / "case.json").read_text())
+        self.bbox = tuple(self.facts["bbox"])
+        self.frame = Frame.around(self.bbox)
+        self.start_s = datetime.fromisoformat(self.facts["start"]).timestamp()
+        self.release_m = np.array(self.frame.to_xy(self.facts["lon"], self.facts["lat"]))
+        self._current = self._field("true_currents.nc", "uo", "vo")
+        self._wind = self._field("true_wind.nc", "u10", "v10")
+        oil = xr.load_dataset(folder / "true_oil.nc").transpose("time", "trajectory")
+        self._oil_m = np.stack(self.frame.to_xy(oil.lon.values, oil.lat.values), axis=-1)
+        self.afloat = oil.afloat.values > 0
+
+    def scenario(self, seed: int, true_forcing: bool = False) -> Scenario:
+        prefix = "true" if true_forcing else "prior"
+        requests = [Request(self.folder / f"{prefix}_{field}.nc", field) for field in ("currents", "wind")]
+        currents, wind = read_many(requests, self.bbox, self.start_s)
+        place = shapely.Point(self.facts["lon"], self.facts["lat"])
+        oil = Oil.model_validate("heavy_fuel_oil")
+        release = Release(place, self.start_s, self.start_s, self.facts["volume_m3"], oil)
+        grid, coast = default_grid(self.bbox), world_coast(self.bbox)
+        return Scenario(self.bbox, *grid, coast, (release,), currents, wind, horizon_s=6 * 3600.0, seed=seed)
+
+    def time_s(self, cycle: int) -> float:
+        return self.start_s + cycle * CYCLE_S
+
+    def current(self, xy_m: np.ndarray, cycle: int) -> np.ndarray:
+        """NaN on or beside land."""
+        return self._current((self.time_s(cycle), *self.frame.to_lonlat(*xy_m)[::-1]))
+
+    def wind(self, xy_m: np.ndarray, cycle: int) -> np.ndarray:
+        return self._wind((self.time_s(cycle), *self.frame.to_lonlat(*xy_m)[::-1]))
+
+    def slick_m(self, cycle: int) -> np.ndarray:
+        return self._oil_m[cycle, self.afloat[cycle]]
+
+    def thickness_um(self, xy_m: np.ndarray, cycle: int, radius_m: float) -> float:
+        share = np.sum(np.linalg.norm(self.slick_m(cycle) - xy_m, axis=1) < radius_m) / self.afloat.shape[1]
+        return 1e6 * share * self.facts["volume_m3"] / (np.pi * radius_m**2)
+
+    def _field(self, file: str, east: str, north: str) -> RegularGridInterpolator:
+        data = xr.load_dataset(self.folder / file).transpose("time", "latitude", "longitude")
+        times_s = data.time.values.astype("datetime64[s]").astype(float)
+        values = np.stack([data[east].values, data[north].values], axis=-1)
+        return RegularGridInterpolator(
+            (times_s, data.latitude.values, data.longitude.values), values, bounds_error=False
+        )
