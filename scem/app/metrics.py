@@ -11,6 +11,7 @@ ANALYSIS_SECONDS = Histogram("scem_analysis_seconds", "Time to correct the state
 FORECAST_SECONDS = Histogram("scem_forecast_seconds", "Time to forecast to the horizon", buckets=_SECONDS)
 SOCKETS = Gauge("scem_sockets", "Open sockets", ["kind"])
 DROPPED = Counter("scem_sockets_dropped", "Sockets closed because their reader had stalled")
+DASK_TASKS = Counter("scem_dask_tasks", "Groups of members meant for the Dask cluster", ["ran_on"])
 INCIDENTS = Gauge("scem_incidents", "Incidents", ["status"])
 LAG_SECONDS = Gauge("scem_lag_seconds", "The age of the oldest analysis among open realtime incidents")
 DISK_FREE_BYTES = Gauge("scem_disk_free_bytes", "Free space in the data folder")

@@ -15,7 +15,7 @@ import uvicorn
 
 from scem.app import limits
 from scem.app.api.application import create_app
-from scem.app.compiling import announce_compilation
+from scem.app.compiling import announce_compilation, compile_in_background
 from scem.app.config import Config
 from scem.app.live.service import Service
 from scem.app.logs import start_logging
@@ -59,6 +59,7 @@ def serve(config: Config, on_ready: Callable[[str], None] = lambda url: None) ->
         def ready() -> None:
             url = _url(config, listener)
             log.info("Serving on %s, with the API's documents at %s/docs", url, url, extra={"url": url})
+            compile_in_background()
             on_ready(url)
 
         server.on_ready = ready

@@ -9,6 +9,7 @@ from fastapi_offline import FastAPIOffline
 from starlette.responses import RedirectResponse
 
 from scem.app.api import (
+    archives,
     forcing,
     forecasts,
     guidance,
@@ -28,6 +29,7 @@ from scem.app.live.service import Service
 ROUTERS = (
     forcing.router,
     incidents.router,
+    archives.router,
     platforms.router,
     measurements.router,
     slicks.router,

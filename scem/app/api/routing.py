@@ -1,7 +1,7 @@
 """What every router is built from."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator
 from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,6 +11,8 @@ from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
 from starlette.requests import HTTPConnection
+from starlette.responses import FileResponse
+from starlette.types import Receive, Scope, Send
 
 from scem.app import limits
 from scem.app.live.incident import LiveIncident
@@ -76,6 +78,27 @@ async def uploaded(request: Request, most_bytes: int | None = None) -> AsyncIter
         if not path.stat().st_size:
             raise InputError("body", "It is empty.", "Send the file's bytes: curl --data-binary @FILE.")
         yield path
+
+
+async def download(
+    service: Service, write: Callable[[Path], Awaitable[Any]], name: str, media_type: str
+) -> FileResponse:
+    """Reply with the scratch file that `write` makes, and delete it afterwards."""
+    path = service.files.scratch_path()
+    try:
+        await write(path)
+    except BaseException:
+        path.unlink(missing_ok=True)
+        raise
+    return _Download(path, filename=name, media_type=media_type)
+
+
+class _Download(FileResponse):
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            Path(self.path).unlink(missing_ok=True)
 
 
 async def _limited(request: Request, most_bytes: int) -> AsyncIterator[bytes]:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from scem.app.cli import inspect, run, serve
+from scem.app.cli import inspect, run, serve, upkeep
 from scem.errors import InputError, NumericalError
 
 app = typer.Typer(
@@ -19,6 +19,10 @@ app = typer.Typer(
 app.command()(serve.serve)
 app.command()(run.run)
 app.command()(inspect.inspect)
+app.command()(upkeep.backup)
+app.command()(upkeep.restore)
+app.command()(upkeep.token)
+app.command("compile")(upkeep.compile_kernels)
 
 
 def _show_version(wanted: bool) -> None:

@@ -9,7 +9,7 @@ from scem.app.live.workers import Workers
 from scem.app.schemas.incidents import Incident
 from scem.app.storage.checkpoints import Checkpoints
 from scem.app.storage.database import Database
-from scem.app.storage.files import Files
+from scem.app.storage.files import Files, StoredFile
 from scem.engine.scenario import Scenario
 from scem.errors import InputError
 from scem.estimation.tracker import Tracker
@@ -37,10 +37,14 @@ class Context:
         scenario = scenarios.build(body, self._locate)
         return Prepared(body, scenario, Tracker(scenario, self.workers.ensembles))
 
-    def _locate(self, id: str, field: str) -> scenarios.Source:
+    def stored(self, id: str, field: str) -> StoredFile:
         """Names are only ever looked up in the store: a caller cannot name a path."""
         file = self.files.find(id)
         if file is None or not file.path.is_file():
             remedy = "Upload the file first, and use the id in the reply."
             raise InputError(field, f"No uploaded file has the id {id[:80]!r}.", remedy)
+        return file
+
+    def _locate(self, id: str, field: str) -> scenarios.Source:
+        file = self.stored(id, field)
         return scenarios.Source(file.path, file.body.get("mapping"))

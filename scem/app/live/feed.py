@@ -14,6 +14,7 @@ from scem.app.live.snapshot import Fix
 from scem.app.schemas import measurements as schema
 from scem.app.storage import measurements as stored
 from scem.app.storage.database import Database
+from scem.app.storage.zips import in_parts
 from scem.estimation.log import Batch, Log
 from scem.estimation.measurements import BONN_INTERVALS_UM, Drifter, Measurement, Outline
 
@@ -54,7 +55,7 @@ class Feed:
         """Take in new rows, changed records, and rows that were withdrawn or reinstated."""
         self._follow_drifters(records)
         self._follow_slicks(records[SLICKS])
-        for rows in self._new_rows():
+        for rows in in_parts(stored.since(self._database, self._incident, self._cursor), _CHUNK):
             carry_on()
             self.log = self.log.extended([_parsed(row) for row in rows if row.withdrawn_s is None])
             self._cursor = rows[-1].seq
@@ -87,10 +88,6 @@ class Feed:
         """A batch's rows are sorted by platform and then time."""
         last = rows[np.diff(rows["platform"], append=rows["platform"][-1:] + np.uint64(1)) != 0]
         return {self.log.names[key]: Fix(*fix) for key, *fix in last[["platform", *Fix._fields]].tolist()}
-
-    def _new_rows(self) -> Iterator[list[Any]]:
-        rows = stored.since(self._database, self._incident, self._cursor)
-        return iter(lambda: list(islice(rows, _CHUNK)), [])
 
     def _follow_drifters(self, records: Records) -> None:
         drifters = {

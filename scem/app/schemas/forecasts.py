@@ -5,14 +5,14 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from scem.app.schemas.base import Place
+from scem.app.schemas.base import Place, Time
 from scem.estimation.guidance.fleet import Status
 
 
 class Forecast(BaseModel):
-    revision: int = Field(description="Rises with every new analysis.")
-    issued: datetime = Field(description="The incident's clock when the analysis was made.")
-    time: datetime = Field(description="The time that it is valid for.")
+    revision: int = Field(ge=0, lt=2**53, description="Rises with every new analysis.")
+    issued: Time = Field(description="The incident's clock when the analysis was made.")
+    time: Time = Field(description="The time that it is valid for.")
     centroid: Place | None = Field(description="Of the surface oil, or null if there is none.")
     bound_90: dict[str, Any] = Field(description="GeoJSON, expected to hold 90 % of the true surface oil.")
     budget_m3: dict[str, float] = Field(description="`released`, and the parts that sum to it.")
@@ -23,7 +23,7 @@ class PastForecast(Forecast):
     bound_90: dict[str, Any] | None = Field(  # type: ignore[assignment]
         None, description="Null an hour on, if a later revision was issued within the same model step."
     )
-    recorded: datetime = Field(description="The server's own clock when it was issued.")
+    recorded: Time = Field(description="The server's own clock when it was issued.")
 
 
 class Particles(BaseModel):
