@@ -43,14 +43,16 @@ def announce_compilation(say: Callable[[str], Any]) -> None:
 
 
 def exercise_kernels() -> None:
-    """Take a tiny spill beside a synthetic shore through each kind of work, which compiles what that needs."""
+    """Take a tiny spill by a synthetic shore through each kind of work, compiling what that needs."""
     bbox, start_s = (0.0, 40.0, 0.4, 40.3), 0.0
     land = np.zeros((40, 40), bool)
     land[:, -4:] = True
     release = Release(shapely.Point(0.2, 40.15), start_s, start_s, 10.0, OILS["medium_crude"])
     currents, wind = (Layer.constant(0.1, 0.0),), (Layer.constant(5.0, 0.0),)
     coast = Coast(Grid.over(bbox, 40, 40), land)
-    scenario = Scenario(bbox, 24, 24, coast, (release,), currents, wind, horizon_s=3600, particles=200, members=2)
+    scenario = Scenario(
+        bbox, 24, 24, coast, (release,), currents, wind, horizon_s=3600, particles=200, members=2
+    )
     readings = {"current_east_m_s": 0.2, "current_north_m_s": 0.0, "oil_least_um": 1.0, "oil_most_um": 1.0}
     log = Log(start_s, scenario.step_s).extended(
         [Measurement("boat", "1", 900.0, 0.205, 40.15, **readings)],

@@ -37,7 +37,9 @@ class DaskExecutor(Executor):
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("SCEM_DASK_SCHEDULER", "Dask is missing.", "Install SCEM with its `dask` extra.") from None
+            raise InputError(
+                "SCEM_DASK_SCHEDULER", "Dask is missing.", "Install SCEM with its `dask` extra."
+            ) from None
         self._connect = lambda: Client(address, timeout=_PATIENCE_S, set_as_default=False)
         self._local, self._waiters = local, ThreadPoolExecutor(_TASKS_IN_FLIGHT, "dask")
         self._client: Any = None
@@ -74,18 +76,24 @@ class DaskExecutor(Executor):
             try:
                 self._client = self._client or self._connect()
                 if model not in self._sent:
-                    [self._sent[model]] = self._client.scatter([_Parcel(model.scenario)], hash=False, timeout=_PATIENCE_S)
+                    [self._sent[model]] = self._client.scatter(
+                        [_Parcel(model.scenario)], hash=False, timeout=_PATIENCE_S
+                    )
             except Exception:
                 self._failed_at = time.monotonic()
                 raise
             return self._client, self._sent[model]
 
-    def _run_remotely(self, client: Any, parcel: Any, work: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    def _run_remotely(
+        self, client: Any, parcel: Any, work: Callable[..., Any], arguments: tuple[Any, ...]
+    ) -> Any:
         task = client.submit(_Call(work, arguments), parcel, key=f"scem-{uuid.uuid4().hex}")
         while True:
             with contextlib.suppress(TimeoutError):
                 return task.result(_PATIENCE_S)
-            if client.status != "running" or not client.sync(client.scheduler.ncores, callback_timeout=_PATIENCE_S):
+            if client.status != "running" or not client.sync(
+                client.scheduler.ncores, callback_timeout=_PATIENCE_S
+            ):
                 raise ConnectionError("it has no workers")
 
     def _disconnect(self) -> None:

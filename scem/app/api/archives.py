@@ -11,10 +11,14 @@ router = service_router("Incidents")
 _ZIP = "application/zip"
 
 
-@router.get("/incidents/{incident}/archive", response_class=FileResponse, responses={200: {"content": {_ZIP: {}}}})
+@router.get(
+    "/incidents/{incident}/archive", response_class=FileResponse, responses={200: {"content": {_ZIP: {}}}}
+)
 async def export_incident(live: TheIncident, service: TheService) -> FileResponse:
     """Its settings, files, platforms, whole log and issued forecasts, as one zip file. It holds no token."""
-    return await download(service, lambda path: archives.export(live, path), f"incident-{live.state.id}.zip", _ZIP)
+    return await download(
+        service, lambda path: archives.export(live, path), f"incident-{live.state.id}.zip", _ZIP
+    )
 
 
 @router.post("/archives", status_code=201, openapi_extra=FILE_BODY)

@@ -10,7 +10,9 @@ from scem.app.cli.serve import DataDir
 from scem.errors import InputError
 
 
-def backup(file: Annotated[Path, typer.Argument(help="The zip file to write.")], data_dir: DataDir = None) -> None:
+def backup(
+    file: Annotated[Path, typer.Argument(help="The zip file to write.")], data_dir: DataDir = None
+) -> None:
     """Save all of a server's data to one file. The server may be running."""
     from scem.app.config import Config
     from scem.app.storage.backup import back_up
@@ -20,7 +22,9 @@ def backup(file: Annotated[Path, typer.Argument(help="The zip file to write.")],
     print(f"Saved {_described(back_up(Config.load(data_dir=data_dir), file))} to {file}")
 
 
-def restore(file: Annotated[Path, typer.Argument(help="From `scem backup`.")], data_dir: DataDir = None) -> None:
+def restore(
+    file: Annotated[Path, typer.Argument(help="From `scem backup`.")], data_dir: DataDir = None
+) -> None:
     """Load a backup into an unused data folder, or an unused PostgreSQL database."""
     from scem.app.config import Config
     from scem.app.storage.backup import restore

@@ -93,7 +93,10 @@ async def take_in(service: Service, path: Path) -> LiveIncident:
 
 
 def _write(context: Context, state: State, path: Path) -> None:
-    database, files = context.database, [context.stored(id, "incident") for id in sorted(state.body.file_names())]
+    database, files = (
+        context.database,
+        [context.stored(id, "incident") for id in sorted(state.body.file_names())],
+    )
     manifest = _Manifest(
         incident=state.body,
         status=state.status,
@@ -105,7 +108,9 @@ def _write(context: Context, state: State, path: Path) -> None:
     )
     with zips.writing(path, FORMAT, VERSION, json.loads(as_stored(manifest))) as archive:
         records = incidents.records_of(database, state.id)
-        archive.lines("records.jsonl", (as_stored(_Record(kind=r.kind, body=json.loads(r.body))) for r in records))
+        archive.lines(
+            "records.jsonl", (as_stored(_Record(kind=r.kind, body=json.loads(r.body))) for r in records)
+        )
         archive.lines("measurements.jsonl", map(_logged_line, measurements.since(database, state.id)))
         issued = (f for f in forecasts.every(database, state.id) if f.revision <= manifest.revision)
         archive.lines("forecasts.jsonl", (forecast.model_dump_json() for forecast in issued))
@@ -146,7 +151,9 @@ def _read_tables(context: Context, path: Path, most_bytes: int, id: str, step_s:
             record = validated(_Record, line)
             counts[record.kind] += 1
             if record.kind not in KINDS or counts[record.kind] > limits.RECORDS_PER_KIND:
-                raise InputError("archive", f"Its {record.kind[:80]!r} records are unknown or too many.", _REMEDY)
+                raise InputError(
+                    "archive", f"Its {record.kind[:80]!r} records are unknown or too many.", _REMEDY
+                )
             value = validated(KINDS[record.kind].model, record.body)
             incidents.put_record(database, id, record.kind, value.id, as_stored(value), time.time())
         for part in zips.in_parts(validated(_Logged, line) for line in archive.lines("measurements.jsonl")):

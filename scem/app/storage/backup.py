@@ -30,7 +30,9 @@ def existing_database(config: Config) -> Database:
         with database.read() as connection:
             if schema_revision(connection):
                 return database
-    raise InputError("--data-dir", "No server has used this data.", "Give the settings that `scem serve` has.")
+    raise InputError(
+        "--data-dir", "No server has used this data.", "Give the settings that `scem serve` has."
+    )
 
 
 def back_up(config: Config, out: Path) -> dict[str, int]:
@@ -94,4 +96,6 @@ def _tables(connection: sa.Connection) -> dict[str, sa.Table]:
 
 def _counts(connection: sa.Connection) -> dict[str, int]:
     count = sa.select(sa.func.count())
-    return {name: connection.scalar(count.select_from(table)) or 0 for name, table in _tables(connection).items()}
+    return {
+        name: connection.scalar(count.select_from(table)) or 0 for name, table in _tables(connection).items()
+    }

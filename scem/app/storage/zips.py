@@ -36,7 +36,9 @@ class Writer:
 
 @contextmanager
 def writing(path: Path, format: str, version: int, manifest: dict[str, Any]) -> Iterator[Writer]:
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
+    with zipfile.ZipFile(
+        path, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
+    ) as archive:
         archive.writestr(_MANIFEST, json.dumps({"format": format, "version": version} | manifest, indent=1))
         yield Writer(archive)
 
@@ -92,13 +94,22 @@ def reading(path: Path, field: str, most_bytes: float) -> Iterator[Reader]:
         with _Sipped(path) as file, zipfile.ZipFile(file) as archive:
             members = archive.infolist()
             # zipfile stops at a member's stated size, but holds to that only for these two methods.
-            if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or m.flag_bits & 1 or m.header_offset < 0 for m in members):
+            if any(
+                m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+                or m.flag_bits & 1
+                or m.header_offset < 0
+                for m in members
+            ):
                 raise zipfile.BadZipFile("it is encrypted, or packed in an unknown way")
             if sum(member.file_size for member in members) > most_bytes:
-                raise TooLargeError(field, f"It unpacks to over {most_bytes:,} bytes.", "Raise SCEM_UNPACKED_BYTES.")
+                raise TooLargeError(
+                    field, f"It unpacks to over {most_bytes:,} bytes.", "Raise SCEM_UNPACKED_BYTES."
+                )
             yield Reader(archive, field)
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError) as error:
-        raise InputError(field, f"It is damaged or is not SCEM's: {error}.", "Copy or make it again.") from None
+        raise InputError(
+            field, f"It is damaged or is not SCEM's: {error}.", "Copy or make it again."
+        ) from None
 
 
 def in_parts(items: Iterable[Item], size: int = 500) -> Iterator[list[Item]]:
