@@ -118,7 +118,8 @@ class _Call:
 
     def __call__(self, parcel: _Parcel) -> Any:
         with _building:
-            model = _models[parcel.name] = _models.pop(parcel.name, None) or Model(parcel.scenario)
+            model = _models.pop(parcel.name) if parcel.name in _models else Model(parcel.scenario)
+            _models[parcel.name] = model
             if len(_models) > _MODELS_ON_A_WORKER:
                 del _models[next(iter(_models))]
         return self._work(model, *self._arguments)

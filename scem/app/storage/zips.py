@@ -70,7 +70,7 @@ class Reader:
     def _open(self, name: str) -> io.BufferedReader:
         if name not in self._archive.NameToInfo:
             raise zipfile.BadZipFile(f"it lacks {name}")
-        return io.BufferedReader(self._archive.open(name))  # type: ignore[type-var]
+        return io.BufferedReader(self._archive.open(name))  # type: ignore[arg-type]
 
     @staticmethod
     def _parse(data: bytes, name: str) -> Any:

@@ -57,7 +57,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("incident", "revision", "time_s", name="pk_forecasts"),
         _owned("forecasts"),
     )
-    op.create_index("ix_forecasts_incident_step", "forecasts", ["incident", "step", "revision"])
+    op.create_index("ix_forecasts_incident_step_revision", "forecasts", ["incident", "step", "revision"])
     op.create_table(
         "files",
         *_required(sa.Text, "id", "kind", "body"),
