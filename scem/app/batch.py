@@ -12,12 +12,10 @@ from scem.app import scenarios
 from scem.app.compiling import announce_compilation
 from scem.app.config import Config
 from scem.app.executors import ensemble_executor
-from scem.app.formats.text import decode_json
 from scem.app.formats.trajectories import write_trajectories
 from scem.app.live.reports import shaped_forecast
-from scem.app.schemas.base import validated
+from scem.app.scenario_file import read_scenario
 from scem.app.schemas.forecasts import Forecast
-from scem.app.schemas.incidents import Incident
 from scem.engine.oil.particles import Particles
 from scem.errors import InputError
 from scem.estimation.estimate import Estimate
@@ -28,24 +26,20 @@ _HOUR_S = 3600.0
 
 
 class FinalForecast(Forecast):
+    assumptions: list[str] = Field(description="Each guess that was made in reading the files.")
     simulation_s: float = Field(description="Wall time, without start-up and the reading of files.")
-
-
-def read_scenario(path: Path, notes: list[str]) -> Incident:
-    if not path.is_file():
-        raise InputError(str(path), "There is no such file.", "Check the path.")
-    given = decode_json(path.read_bytes(), path.name, notes)
-    body = validated(Incident, {"members": 1} | given if isinstance(given, dict) else given)
-    return scenarios.completed(body, body.horizon_h * _HOUR_S)
 
 
 def run(path: Path, out: Path) -> FinalForecast:
     console, notes = Console(stderr=True, markup=False, highlight=False, soft_wrap=True), list[str]()
     announce_compilation(console.print)
-    body = read_scenario(path, notes)
-    _check_writable(out, inputs=[path, *(path.parent / name for name in body.file_names())])
+    file = read_scenario(path, notes)
+    body = file.body
+    _check_writable(out, file.inputs)
     now_s, end_s = body.first_release_s, body.first_release_s + body.horizon_h * _HOUR_S
-    scenario = scenarios.build(body, lambda name, field: _locate(path.parent / name, field), end_s)
+    scenario = scenarios.build(body, file.locate, end_s, notes)
+    for note in notes:
+        console.print(f"Assumed: {note}")
     times_s = [*(now_s + hour * _HOUR_S for hour in range(int((end_s - now_s - 1e-3) // _HOUR_S) + 1)), end_s]
 
     began = time.perf_counter()
@@ -54,10 +48,9 @@ def run(path: Path, out: Path) -> FinalForecast:
         clouds = _clouds(estimate, times_s, progress)
         write_trajectories(out, scenario.frame, times_s, clouds, {"title": body.name})
         final = shaped_forecast(estimate.forecast(end_s), 1, now_s)
-    final.warnings = [*notes, *final.warnings]
     for warning in final.warnings:
         console.print(f"Warning: {warning}")
-    return FinalForecast(**vars(final), simulation_s=round(time.perf_counter() - began, 3))
+    return FinalForecast(**vars(final), assumptions=notes, simulation_s=round(time.perf_counter() - began, 3))
 
 
 def _clouds(estimate: Estimate, times_s: Sequence[float], progress: Progress) -> Iterator[Particles]:
@@ -65,12 +58,6 @@ def _clouds(estimate: Estimate, times_s: Sequence[float], progress: Progress) ->
         if estimate.model.scenario.members > 1:
             estimate.members(time_s)  # Keeps the ensemble in step with the bar.
         yield estimate.particles(time_s)
-
-
-def _locate(path: Path, field: str) -> scenarios.Source:
-    if not path.is_file():
-        raise InputError(field, f"There is no file {path}.", "Give its path, relative to the scenario file.")
-    return scenarios.Source(path)
 
 
 def _check_writable(out: Path, inputs: list[Path]) -> None:

@@ -6,10 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-from scem.app.formats.coastline import world_coast
+from scem.app.formats.coastline import own_coast, world_coast
 from scem.app.formats.forcing import Request, read_many
 from scem.app.schemas import incidents as schema
 from scem.app.schemas.base import patched
+from scem.engine.coast import Coast
 from scem.engine.domain import default_bbox, default_grid
 from scem.engine.forcing.fields import Forcing, Layer
 from scem.engine.scenario import Release, Scenario
@@ -48,8 +49,13 @@ def key_of(body: schema.Incident) -> str:
     return hashlib.sha256(body.model_dump_json(exclude=_NOT_PHYSICAL).encode()).hexdigest()
 
 
-def build(body: schema.Incident, locate: Locate, end_s: float | None = None) -> Scenario:
-    """Read the coast and the forcing of a completed body. It blocks for seconds."""
+def build(
+    body: schema.Incident, locate: Locate, end_s: float | None = None, notes: list[str] | None = None
+) -> Scenario:
+    """Read the coast and the forcing of a completed body. It blocks for seconds.
+
+    What the readers assume of the forcing is added to `notes`.
+    """
     assert body.bbox and body.grid
     requests = [
         Request(path, field, mapping, name)
@@ -58,8 +64,10 @@ def build(body: schema.Incident, locate: Locate, end_s: float | None = None) -> 
         for path, mapping in [locate(name, f"{field}.forcing[{index}]")]
     ]
     with ThreadPoolExecutor(1) as beside:
-        coast = beside.submit(world_coast, body.bbox)
-        layers = read_many(requests, body.bbox, body.first_release_s - body.uncertainty.head_start_s, end_s)
+        coast = beside.submit(_coast, body, locate)
+        layers = read_many(
+            requests, body.bbox, body.first_release_s - body.uncertainty.head_start_s, end_s, notes
+        )
 
     def forcing(field: str) -> Forcing:
         return tuple(
@@ -85,6 +93,14 @@ def build(body: schema.Incident, locate: Locate, end_s: float | None = None) -> 
         physics=body.physics,
         uncertainty=body.uncertainty,
     )
+
+
+def _coast(body: schema.Incident, locate: Locate) -> Coast:
+    assert body.bbox
+    if body.coastline is None:
+        return world_coast(body.bbox)
+    path, mapping = locate(body.coastline.file, "coastline.file")
+    return own_coast(path, mapping, body.bbox, body.coastline.polygons == "water")
 
 
 def _releases(body: schema.Incident) -> tuple[Release, ...]:

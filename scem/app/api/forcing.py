@@ -4,6 +4,7 @@ import asyncio
 
 from fastapi import Request
 
+from scem.app.api.queries import FileMapping
 from scem.app.api.routing import FILE_BODY, TheService, service_router, uploaded
 from scem.app.formats.forcing import summarise
 from scem.app.formats.forcing.summary import ForcingSummary
@@ -18,10 +19,10 @@ class Forcing(ForcingSummary):
 
 
 @router.post("/forcing", status_code=201, openapi_extra=FILE_BODY)
-async def upload_forcing(request: Request, service: TheService) -> Forcing:
+async def upload_forcing(request: Request, service: TheService, mapping: FileMapping) -> Forcing:
     """The body is the file's bytes. Its format is told from its content."""
     async with uploaded(request) as path:
-        summary = await service.workers.reading_files(summarise, path)
+        summary = await service.workers.reading_files(summarise, path, mapping)
         file = await service.workers.run(service.files.keep, path, _KIND, summary.model_dump(mode="json"))
     return Forcing(id=file.id, **file.body)
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from scem.app.cli import inspect, run, serve, upkeep
+from scem.app.cli import inspect, log, run, serve, upkeep
 from scem.errors import InputError, NumericalError
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app = typer.Typer(
 app.command()(serve.serve)
 app.command()(run.run)
 app.command()(inspect.inspect)
+app.command()(log.log)
 app.command()(upkeep.backup)
 app.command()(upkeep.restore)
 app.command()(upkeep.token)

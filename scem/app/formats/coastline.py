@@ -1,14 +1,24 @@
 """The coast of an incident."""
 
+from collections.abc import Mapping
 from importlib.metadata import version
+from pathlib import Path
 
 import numpy as np
+from pydantic import BaseModel, Field
 
-from scem.app.formats import cache, child
+from scem.app.formats import cache, child, roles
 from scem.engine.coast import Coast, coast_grid
 from scem.engine.grid import BBox
 
 _DRAWING_RULES = 1  # Raise it when `draw_land` changes, so that cached rasters are drawn again.
+_JOBS = "scem.app.formats.shapes.jobs"
+
+
+class CoastlineSummary(BaseModel):
+    bbox: tuple[float, float, float, float]
+    mapping: dict[str, str] = Field({}, description="What the user said of the file.")
+    assumptions: list[str] = Field(description="Each guess that the reader made.")
 
 
 def world_coast(bbox: BBox) -> Coast:
@@ -20,3 +30,16 @@ def world_coast(bbox: BBox) -> Coast:
     land = child.call("scem.app.formats.gshhg:draw", {"bbox": box, "grid": grid}, "coastline")
     cache.store(path, {"land": np.packbits(land, axis=1)})
     return Coast(grid, land)
+
+
+def summarise_coastline(path: Path, mapping: Mapping[str, str] | None = None) -> CoastlineSummary:
+    checked = roles.checked(mapping)
+    found = child.call(f"{_JOBS}:survey", {"path": str(path), "mapping": checked}, "file")
+    return CoastlineSummary(mapping=checked, **found)
+
+
+def own_coast(path: Path, mapping: Mapping[str, str] | None, bbox: BBox, are_water: bool) -> Coast:
+    """A user's polygons of land, or of water, in place of the world's shoreline."""
+    grid = coast_grid(bbox)
+    arguments = {"path": str(path), "mapping": roles.checked(mapping), "bbox": bbox, "grid": grid}
+    return Coast(grid, child.call(f"{_JOBS}:draw", arguments | {"are_water": are_water}, "coastline"))

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from scem.app import limits
+from scem.app.formats.units import KNOT_M_S, components
 from scem.app.schemas.base import Body, Lat, Lon, Number, Place, Text, Time, Whole
 from scem.app.schemas.geometry import Geometry
 from scem.app.schemas.messages import IncidentStatus
@@ -22,6 +23,7 @@ _SMALLEST_SIDE_DEG = 0.005
 FileName = Annotated[str, Field(min_length=1, max_length=4096, pattern=r"^[^\x00-\x1f]+$")]
 FileNames = Annotated[list[FileName], Field(min_length=1, max_length=limits.FILES_PER_FIELD)]
 Amount = Annotated[Number, Field(ge=1e-6, le=1e8)]
+Bearing = Annotated[Number, Field(ge=0, le=360)]
 Rate = Annotated[Number, Field(ge=0, le=1e12)]
 
 
@@ -71,20 +73,39 @@ class Files(Body):
     forcing: FileNames = Field(description="Forcing ids. Where files overlap, the later in the list wins.")
 
 
+class OwnCoastline(Body):
+    """Polygons that replace the world's shoreline throughout the box."""
+
+    file: FileName = Field(description="An id from POST /v1/coastlines.")
+    polygons: Literal["land", "water"] = Field("land", description="What they outline. Use water for a lake.")
+
+
 class _VectorField(Body):
     forcing: FileNames | None = Field(None, description="Where files overlap, the later in the list wins.")
     east_m_s: Number | None = None
     north_m_s: Number | None = None
+    speed_kn: Number | None = Field(None, ge=0, description="With a direction, in place of the components.")
+    speed_m_s: Number | None = Field(None, ge=0)
+    from_deg: Bearing | None = Field(None, description="True. Wind is usually given by where it comes from.")
+    to_deg: Bearing | None = Field(None, description="True. A current is usually given by where it goes.")
 
     def _check(self, fastest_m_s: float) -> Self:
-        if (self.east_m_s is None, self.north_m_s is None) != (self.forcing is not None,) * 2:
-            raise InputError("", "It needs files or a constant.", "Give forcing, or east_m_s and north_m_s.")
+        given = {name for name in _VectorField.model_fields if getattr(self, name) is not None}
+        polar = [{speed, way} for speed in ("speed_kn", "speed_m_s") for way in ("from_deg", "to_deg")]
+        if given not in [{"forcing"}, {"east_m_s", "north_m_s"}, *polar]:
+            remedy = "Give forcing, or east_m_s and north_m_s, or speed_kn with from_deg or to_deg."
+            raise InputError("", "It needs files or a constant.", remedy)
         if abs(complex(*self.vector)) > fastest_m_s:
             raise InputError("", f"A speed over {fastest_m_s:g} m/s is not possible.", "Check the units.")
         return self
 
     @property
     def vector(self) -> tuple[float, float]:
+        if speed_m_s := self.speed_m_s or (self.speed_kn or 0.0) * KNOT_M_S:
+            east, north = components(
+                speed_m_s, (self.to_deg or 0) if self.from_deg is None else self.from_deg + 180
+            )
+            return float(east), float(north)
         return self.east_m_s or 0.0, self.north_m_s or 0.0
 
 
@@ -156,6 +177,7 @@ class Incident(Body):
     wind: Wind
     waves: Files | None = None
     bathymetry: Files | None = None
+    coastline: OwnCoastline | None = None
     clock: Literal["realtime", "manual"] | None = Field(
         None, description="By default realtime, but manual for a start too long ago to catch up from."
     )
@@ -188,7 +210,8 @@ class Incident(Body):
 
     def file_names(self) -> set[str]:
         """Every file that the incident needs."""
-        return {name for field in FORCING_FIELDS for name in self.forcing_names(field)}
+        names = {name for field in FORCING_FIELDS for name in self.forcing_names(field)}
+        return names | ({self.coastline.file} if self.coastline else set())
 
 
 class IncidentSummary(BaseModel):

@@ -33,12 +33,16 @@ def summarise(path: Path | str, mapping: Mapping[str, str] | None = None) -> "Fo
 
 
 def read_many(
-    requests: Sequence[Request], bbox: "BBox", start_s: float, end_s: float | None = None
+    requests: Sequence[Request],
+    bbox: "BBox",
+    start_s: float,
+    end_s: float | None = None,
+    notes: list[str] | None = None,
 ) -> list[tuple[Layer, ...]]:
-    """The layers of each request, all read by one child.
+    """The layers of each request, all read by one child. Its assumptions are added to `notes`.
 
-    A layer reaches a few cells past the box and one time past each end. Where a file misses the box or
-    the period, it gives its nearest edge, so that the engine can say how far off it is.
+    A layer reaches a few cells past the box and one time past each end. A file that misses the box or
+    the period gives a sketch of its whole extent, so that the engine can say how far off it is.
     """
     if not requests:
         return []
@@ -47,8 +51,10 @@ def read_many(
         for path, field, mapping, name in requests
     ]
     arguments = {"requests": wanted, "bbox": bbox, "start_s": start_s, "end_s": end_s}
-    replies = child.call(f"{_JOBS}:read", arguments, "forcing")
-    return [tuple(Layer(**layer) for layer in layers) for layers in replies]
+    reply = child.call(f"{_JOBS}:read", arguments, "forcing")
+    if notes is not None:
+        notes += reply["assumptions"]
+    return [tuple(Layer(**layer) for layer in layers) for layers in reply["layers"]]
 
 
 def read_layers(

@@ -44,22 +44,25 @@ def summarise(path: str, mapping: dict[str, str]) -> dict[str, Any]:
             for source in sources
             for part, quantity in source.parts.items()
         },
+        "mapping": mapping,
         "assumptions": list(dict.fromkeys(notes)),
     }
 
 
-def read(requests: list[list], bbox: list[float], start_s: float, end_s: float | None) -> list[list[dict]]:
+def read(requests: list[list], bbox: list[float], start_s: float, end_s: float | None) -> dict[str, list]:
     west, south, east, north = bbox
     box = Box(west, south, east if east >= west else east + 360, north)
-    replies = []
+    layers, assumptions = [], []
     for path, field, mapping, name in requests:
+        notes: list[str] = []
         try:
-            sources = _open(Path(path), [field], mapping, [])
-            replies.append([source.layer(box, start_s, end_s) | {"name": name} for source in sources])
+            sources = _open(Path(path), [field], mapping, notes)
+            layers.append([source.layer(box, start_s, end_s) | {"name": name} for source in sources])
         except Exception as error:
             refusal = child.refusal(error, field)
             raise InputError(field, f"{name}: {refusal.cause}", refusal.remedy) from error
-    return replies
+        assumptions += [f"{name}: {note}" for note in notes]
+    return {"layers": layers, "assumptions": list(dict.fromkeys(assumptions))}
 
 
 def _open(path: Path, fields: list[str], mapping: dict[str, str], notes: list[str]) -> list[Source]:

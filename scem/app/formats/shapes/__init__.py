@@ -9,6 +9,7 @@ from scem.app.formats import child, roles
 if TYPE_CHECKING:
     from scem.app.formats.shapes.models import Shapes
 
+MOST_BYTES = 512 * 2**20
 MOST_VERTICES = 1_000_000
 
 

@@ -11,13 +11,12 @@ import shapely.geometry
 from scem.app.formats import archives
 from scem.app.formats.dates import Dates, iso
 from scem.app.formats.raster import draw_land
-from scem.app.formats.shapes import MOST_VERTICES, esri, geojson, kml
+from scem.app.formats.shapes import MOST_BYTES, MOST_VERTICES, esri, geojson, kml
 from scem.app.formats.shapes.features import Feature, in_wgs84
 from scem.app.formats.text import decode_text, keyword
 from scem.engine.grid import BBox, Grid
 from scem.errors import InputError
 
-MOST_UNPACKED_BYTES = 512 * 2**20
 _FORMATS = "GeoJSON, KML, KMZ or a zipped shapefile"
 _NAME_KEYS = ("name", "title", "label", "oiltype", "id")
 _MOMENT_KEYS = ("timestamp", "datetime", "date_time", "time_utc", "observed", "acquired", "when")
@@ -43,13 +42,24 @@ def read(path: str, mapping: dict[str, str]) -> dict[str, Any]:
     return {"shapes": shapes, "assumptions": list(dict.fromkeys(notes))}
 
 
-def draw(path: str, mapping: dict[str, str], bbox: BBox, grid: list, are_water: bool) -> np.ndarray:
-    """`land[row, column]` from a user's own polygons."""
-    geometries = np.array([geometry for geometry, _ in _load(Path(path), mapping, [])])
+def survey(path: str, mapping: dict[str, str]) -> dict[str, Any]:
+    notes: list[str] = []
+    areas = _coast(path, mapping, notes)
+    return {"bbox": shapely.total_bounds(areas).tolist(), "assumptions": list(dict.fromkeys(notes))}
+
+
+def _coast(path: str, mapping: dict[str, str], notes: list[str]) -> np.ndarray:
+    geometries = np.array([geometry for geometry, _ in _load(Path(path), mapping, notes)])
     dimensions = shapely.get_dimensions(geometries)
     if not (dimensions == 2).any() or (dimensions == 1).any():
         cause = "It has open lines or no polygons, so it does not say which side is land."
         raise InputError("coastline", cause, "Give the land, or the water, as polygons alone.")
+    return geometries[dimensions == 2]
+
+
+def draw(path: str, mapping: dict[str, str], bbox: BBox, grid: list, are_water: bool) -> np.ndarray:
+    """`land[row, column]` from a user's own polygons."""
+    geometries = _coast(path, mapping, [])
     west, south, east, north = bbox
     width = (east - west) % 360
     view = shapely.union_all(
@@ -58,7 +68,7 @@ def draw(path: str, mapping: dict[str, str], bbox: BBox, grid: list, are_water: 
             for turn in (-360, 0, 360)
         ]
     )
-    areas = geometries[(dimensions == 2) & shapely.intersects(geometries, view)]
+    areas = geometries[shapely.intersects(geometries, view)]
     drawn = shapely.union_all(shapely.intersection(areas, view))
     if are_water:
         drawn = (view & shapely.box(-180, -90, 180, 90)) - drawn
@@ -101,7 +111,7 @@ def _load(
 
 
 def _layers(path: Path, mapping: dict[str, str], notes: list[str]) -> Iterator[tuple[list[Feature], str]]:
-    members = {name.lower(): file for name, file in archives.unpack(path, MOST_UNPACKED_BYTES).items()}
+    members = {name.lower(): file for name, file in archives.unpack(path, MOST_BYTES).items()}
     for name, member in sorted(members.items()):
         if name.endswith(".shp"):
             features, definition = esri.read(members, name.removesuffix(".shp"))

@@ -1,5 +1,6 @@
 """What a file of shapes holds."""
 
+import json
 from datetime import datetime
 from typing import Any
 
@@ -18,24 +19,33 @@ class Shape(BaseModel):
     bonn_code: int | None
 
     @property
-    def is_area(self) -> bool:
-        return self.geometry["type"].endswith("Polygon")
+    def dimension(self) -> int:
+        return 2 if "Polygon" in self.geometry["type"] else int("Line" in self.geometry["type"])
 
 
 class Shapes(BaseModel):
     shapes: list[Shape]
     assumptions: list[str] = Field(description="Each guess that the reader made, and what it left out.")
 
-    def areas(self) -> "Shapes":
-        """The areas alone, with a note of what else there was. InputError if there are none."""
-        kept = [shape for shape in self.shapes if shape.is_area]
-        if not kept:
-            raise InputError("file", "It holds only points or open lines.", "Draw the area as a polygon.")
+    def of_one_kind(self) -> "Shapes":
+        """The areas, or else the lines, or else the points, with a note of what else there was."""
+        highest = max(shape.dimension for shape in self.shapes)
+        kept = [shape for shape in self.shapes if shape.dimension == highest]
         others = len(self.shapes) - len(kept)
-        notes = [f"{others} point(s) or line(s) were left out, since only areas are used."] * bool(others)
-        return Shapes(shapes=kept, assumptions=self.assumptions + notes)
+        note = (
+            f"{others} point(s) or line(s) beside its {'areas' if highest == 2 else 'lines'} were left out."
+        )
+        return Shapes(shapes=kept, assumptions=self.assumptions + [note] * bool(others))
 
-    def union(self) -> dict[str, Any]:
-        """One GeoJSON geometry for them all."""
-        whole = shapely.union_all([shapely.geometry.shape(shape.geometry) for shape in self.shapes])
-        return shapely.geometry.mapping(whole)
+    def areas(self) -> "Shapes":
+        found = self.of_one_kind()
+        if found.shapes[0].dimension < 2:
+            raise InputError("file", "It holds only points or open lines.", "Draw the area as a polygon.")
+        return found
+
+
+def union(shapes: list[Shape]) -> dict[str, Any]:
+    """One GeoJSON geometry for shapes of one kind. With none, it is an empty MultiPolygon."""
+    parts = [shapely.geometry.shape(shape.geometry) for shape in shapes]
+    whole = parts[0] if len(parts) == 1 else shapely.union_all(parts) if parts else shapely.MultiPolygon()
+    return json.loads(shapely.to_geojson(shapely.orient_polygons(whole)))

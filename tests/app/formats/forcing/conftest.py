@@ -59,7 +59,7 @@ def summary():
 @pytest.fixture
 def layer():
     def read(path, field="currents", bbox=(-4, 50, 4, 55), start_s=0, end_s=None, **mapping):
-        (found,) = jobs.read([[str(path), field, mapping, "the file"]], bbox, start_s, end_s)[0]
+        (found,) = jobs.read([[str(path), field, mapping, "the file"]], bbox, start_s, end_s)["layers"][0]
         return Layer(**found)
 
     return read
