@@ -95,7 +95,7 @@ class OilRules(NamedTuple):
             emulsification=physics.emulsification,
             dispersion=physics.dispersion,
             shore_capacity_m3_m=physics.shore_capacity_m3_per_km / 1000,
-            refloat_per_s=physics.refloating * math.log(2) / (3600 * physics.refloat_half_life_h),
+            refloat_per_s=math.log(2) / (3600 * (physics.refloat_half_life_h or math.inf)),
         )
 
     def reversible(self) -> "OilRules":

@@ -44,7 +44,6 @@ class Physics(Presettable):
         "evaporation": False,
         "emulsification": False,
         "dispersion": False,
-        "refloating": False,
     }
 
     flow: FlowSettings = Field(default_factory=FlowSettings)
@@ -89,8 +88,9 @@ class Physics(Presettable):
     shore_capacity_m3_per_km: float = Field(
         default=500.0, ge=0, le=1e6, description="Oil that the shore holds before more stays afloat"
     )
-    refloating: bool = True
-    refloat_half_life_h: float = Field(default=96.0, ge=0.1, le=1e5)
+    refloat_half_life_h: float | None = Field(
+        default=None, ge=0.1, le=1e5, description="Of stranded oil. Without one, it stays ashore."
+    )
 
 
 class Distribution(Settings):

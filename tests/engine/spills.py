@@ -18,7 +18,6 @@ INERT = {
     "entrainment": "off",
     "evaporation": False,
     "emulsification": False,
-    "refloating": False,
 }
 
 
