@@ -160,7 +160,7 @@ class _Pass:
             return "returning", f"Its endurance is running out. {hindrance}".strip()
         if astray:
             return "recovering", f"{astray} {hindrance}".strip()
-        if self._situation.value.searching:
+        if self._situation.value.searching and "oil" in pilot.platform.sensors:
             return "searching", f"The slick has not been seen, or is lost. {hindrance}".strip()
         return "measuring", f"Measuring to improve the oil forecast. {hindrance}".strip()
 

@@ -22,8 +22,7 @@ def plan(
         return Plan(estimate.now_s, rules.strategy)
 
     def currents(xy: np.ndarray, time_s: float) -> np.ndarray:
-        lon, lat = scenario.frame.to_lonlat(*xy.T)
-        return estimate.flow(lon, lat, min(time_s, estimate.end_s)).conditions.current
+        return estimate.conditions(xy[:, 0].copy(), xy[:, 1].copy(), min(time_s, estimate.end_s)).current
 
     def slick(time_s: float) -> np.ndarray:
         oil = estimate.particles(min(time_s, estimate.end_s))

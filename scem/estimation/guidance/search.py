@@ -60,7 +60,7 @@ class _Options:
     distance_m: np.ndarray
     causes: np.ndarray
     gains: np.ndarray
-    reasons: list[str]
+    reasons: np.ndarray
     tried: set[int] = field(default_factory=set)
 
     def scores(self) -> np.ndarray:
@@ -86,8 +86,10 @@ class Search:
             return
         candidates = np.asarray(self._value.candidates(end_s), float).reshape(-1, 2)
         waiting = [self._options(pilot, candidates, end_s) for pilot in choosing]
+        everyone = list(waiting)
         while waiting:
-            self._weigh(waiting, candidates, end_s)
+            for sensors in dict.fromkeys(options.pilot.platform.sensors for options in waiting):
+                self._weigh([o for o in everyone if o.pilot.platform.sensors == sensors], candidates, end_s)
             self._settle_one(waiting, end_s)
 
     def _carry_on(self, pilot: Pilot, end_s: float) -> bool:
@@ -107,19 +109,17 @@ class Search:
             bonus[np.linalg.norm(xy - last, axis=1) <= near_m] = SAME_WAY_BONUS
             bonus[0] = SAME_GOAL_BONUS
         distance_m = pilot.motion.distance_m(pilot.position, xy)
-        return _Options(pilot, xy, len(own), bonus, distance_m, causes, np.zeros(len(xy)), [])
+        return _Options(pilot, xy, len(own), bonus, distance_m, causes, np.zeros(len(xy)), causes)
 
-    def _weigh(self, waiting: list[_Options], candidates: np.ndarray, end_s: float) -> None:
-        """Value every option, in one call for each kind of payload."""
-        for sensors in dict.fromkeys(options.pilot.platform.sensors for options in waiting):
-            alike = [options for options in waiting if options.pilot.platform.sensors == sensors]
-            xy = np.vstack([candidates, *(options.xy[: options.own] for options in alike)])
-            gains, reasons = self._value.gains(xy, end_s, sensors)
-            shared = first = len(candidates)
-            for options in alike:
-                own = slice(first, first := first + options.own)
-                options.gains = np.append(gains[own], gains[:shared])
-                options.reasons = [*reasons[own], *reasons[:shared]]
+    def _weigh(self, alike: list[_Options], candidates: np.ndarray, end_s: float) -> None:
+        """Value the options of pilots with one payload. The places stay the same, which keeps this cheap."""
+        xy = np.vstack([candidates, *(options.xy[: options.own] for options in alike)])
+        gains, reasons = self._value.gains(xy, end_s, alike[0].pilot.platform.sensors)
+        shared = first = len(candidates)
+        for options in alike:
+            own = slice(first, first := first + options.own)
+            options.gains = np.concatenate([gains[own], gains[:shared]])
+            options.reasons = np.concatenate([reasons[own], reasons[:shared]])
 
     def _settle_one(self, waiting: list[_Options], end_s: float) -> None:
         """Give the best option that can be had to its pilot. Paths are only sought for the best."""
