@@ -26,3 +26,15 @@ lint: setup
 lock:
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file constraints.txt
+
+# OpenDrift is GPL and only a peer to measure against, so it gets an environment of its own.
+.venv-opendrift/.installed:
+	$(PYTHON) -m venv .venv-opendrift
+	.venv-opendrift/bin/python -m pip install --quiet opendrift==1.14.13
+	@touch $@
+
+DATA ?= ../shared/data
+
+.PHONY: agreement
+agreement: setup .venv-opendrift/.installed
+	$(BIN)/python benchmarks/agreement/compare.py $(DATA) --peer-python .venv-opendrift/bin/python
