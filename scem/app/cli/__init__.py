@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from scem.app.cli import inspect, log, run, serve, upkeep
+from scem.app.cli import demo, inspect, log, run, serve, upkeep
 from scem.errors import InputError, NumericalError
 
 app = typer.Typer(
@@ -17,6 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(serve.serve)
+app.command()(demo.demo)
 app.command()(run.run)
 app.command()(inspect.inspect)
 app.command()(log.log)

@@ -46,9 +46,11 @@ class Twin(NamedTuple):
         )
         return cls(case, current, wind, drift(case, coast, current, wind, hours), *priors)
 
-    def write_priors(self, folder: Path) -> None:
-        self._write_field(folder / "prior_currents.nc", self.prior_current, _CURRENT, "Forecast currents")
-        self._write_field(folder / "prior_wind.nc", self.prior_wind, _WIND, "Forecast 10 m wind")
+    def write_priors(self, folder: Path) -> tuple[Path, Path]:
+        currents, wind = folder / "prior_currents.nc", folder / "prior_wind.nc"
+        self._write_field(currents, self.prior_current, _CURRENT, "Forecast currents")
+        self._write_field(wind, self.prior_wind, _WIND, "Forecast 10 m wind")
+        return currents, wind
 
     def write_truth(self, folder: Path) -> None:
         case = self.case

@@ -1,0 +1,28 @@
+"""`scem demo`."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+
+def demo(
+    port: Annotated[
+        int | None, typer.Option(help="0 takes any free port.", show_default="8000, if it is free")
+    ] = None,
+    hours: Annotated[int, typer.Option(min=4, max=96, help="How long the spill is followed.")] = 48,
+    speed: Annotated[int, typer.Option(min=1, help="The most simulated seconds to each real one.")] = 1800,
+    exit_when_done: Annotated[
+        bool, typer.Option("--exit", help="Stop serving when the hours are over.")
+    ] = False,
+) -> None:
+    """Serve a synthetic spill off Hong Kong, with four simulated aircraft that correct its forecast."""
+    from scem.app.demo.exercise import DemoError
+    from scem.app.demo.show import Show
+
+    try:
+        Show(hours, speed, exit_when_done).run(port)
+    except DemoError as error:
+        sys.exit(f"Error: {error}")
+    os._exit(0)  # Python would wait for any forecast still running in a thread.

@@ -1,0 +1,109 @@
+"""The demo's incident, run through the same routes and sockets that any outside program would use."""
+
+import math
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import httpx
+import numpy as np
+
+from scem.app.demo.platforms import SPEED_M_S, Aircraft, cycle_time, offset_m
+from scem.app.demo.twin import Twin
+from scem.client import Client
+
+PLATFORMS = 4
+CYCLES_PER_HOUR = 4
+ARRIVAL_HOUR = 3
+HORIZON_H = 12
+PATIENCE_S = 600.0
+
+
+class DemoError(Exception):
+    """The service refused something that the demo asked of it."""
+
+
+class Errors(NamedTuple):
+    """From the centre of the estimated surface oil to that of the true slick."""
+
+    uncorrected_km: float
+    corrected_km: float
+
+
+class Exercise:
+    def __init__(self, http: httpx.Client, twin: Twin, folder: Path) -> None:
+        """Upload the twin's wrong forcing, by way of a scratch folder, and open the incident."""
+        self._http, self._twin, self._path = http, twin, "/v1"
+        case = twin.case
+        currents, wind = (
+            {"forcing": [self._call("POST", "/forcing", content=path.read_bytes())["id"]]}
+            for path in twin.write_priors(folder)
+        )
+        release = {
+            "geometry": {"type": "Point", "coordinates": [case.lon, case.lat]},
+            "start": case.start.isoformat(),
+            "volume_m3": case.volume_m3,
+            "oil": "heavy_fuel_oil",
+        }
+        incident = {"name": "Demo (synthetic)", "bbox": case.bbox, "clock": "manual", "horizon_h": HORIZON_H}
+        incident |= {"releases": [release], "currents": currents, "wind": wind}
+        self.id = self._call("POST", "/incidents", json=incident)["id"]
+        self._path += f"/incidents/{self.id}"
+
+    def cycles(self, hours: int) -> Iterator[int]:
+        """Measure, advance the clock and fly, yielding each cycle once the service has analysed it."""
+        first = ARRIVAL_HOUR * CYCLES_PER_HOUR
+        self._advance(first)
+        with ExitStack() as links:
+            fleet = [self._launch(number, links) for number in range(PLATFORMS)]
+            for cycle in range(first, hours * CYCLES_PER_HOUR + 1):
+                for aircraft in fleet:
+                    aircraft.report(cycle)
+                for aircraft in fleet:
+                    if not aircraft.client.flush(PATIENCE_S) or aircraft.client.rejected:
+                        raise DemoError(
+                            f"A measurement was not stored: {aircraft.client.rejected or 'no answer'}."
+                        )
+                self._advance(cycle)
+                self._await_routes(fleet)
+                yield cycle
+                for aircraft in fleet:
+                    aircraft.fly(cycle)
+
+    def errors(self, cycle: int) -> Errors:
+        lon, lat, afloat = (column[cycle] for column in self._twin.slick)
+        distances_km = []
+        for uncorrected in (True, False):
+            cloud = self._call("GET", "/particles", params={"uncorrected": uncorrected})
+            surface = np.array(cloud["status"]) == "surface"
+            # Oil that is wrongly all ashore is scored where it lies.
+            weights = np.multiply(cloud["volume_m3"], surface if surface.any() else 1)
+            offsets_m = offset_m(cloud["lon"], cloud["lat"], lon[afloat].mean(), lat[afloat].mean())
+            distances_km.append(math.hypot(*np.average(offsets_m, axis=1, weights=weights)) / 1000)
+        return Errors(*distances_km)
+
+    def _launch(self, number: int, links: ExitStack) -> Aircraft:
+        name, lon, lat = f"uav{number + 1}", self._twin.case.lon + 0.003 * number, self._twin.case.lat - 0.005
+        body = {"id": name, "kind": "uav", "lon": lon, "lat": lat, "max_speed_m_s": SPEED_M_S}
+        body["sensors"] = ["current", "wind", "oil"]
+        client = Client(
+            str(self._http.base_url), self.id, name, self._call("POST", "/platforms", json=body)["token"]
+        )
+        links.callback(client.close, timeout_s=0)
+        return Aircraft(self._twin, client, lon, lat, number)
+
+    def _advance(self, cycle: int) -> None:
+        self._call("POST", "/advance", json={"to": cycle_time(self._twin, cycle).isoformat()})
+
+    def _await_routes(self, fleet: list[Aircraft]) -> None:
+        """At this pace, a route that came a moment late would be a quarter of an hour late."""
+        revision = self._call("GET", "/waypoints")["revision"]
+        for aircraft in fleet:
+            next((route for route in aircraft.client.routes(timeout_s=2) if route.revision >= revision), None)
+
+    def _call(self, method: str, route: str, **options: Any) -> Any:
+        reply = self._http.request(method, self._path + route, **options)
+        if reply.is_error:
+            raise DemoError(f"{method} {self._path}{route} gave {reply.status_code}: {reply.text}")
+        return reply.json()

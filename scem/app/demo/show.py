@@ -1,0 +1,121 @@
+"""What `scem demo` does: a throwaway server, and a thread that runs the exercise and tells of it."""
+
+import logging
+import secrets
+import signal
+import socket
+import tempfile
+import threading
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import FrameType
+
+import httpx
+import numpy as np
+
+from scem.app import server
+from scem.app.compiling import announce_compilation
+from scem.app.config import Config
+from scem.app.demo.cases import CASES
+from scem.app.demo.exercise import ARRIVAL_HOUR, CYCLES_PER_HOUR, PATIENCE_S, PLATFORMS, Exercise
+from scem.app.demo.twin import CYCLE_S, Twin
+from scem.app.formats.coastline import world_coast
+
+HOST, USUAL_PORT = "127.0.0.1", 8000
+REPORT_HOURS = 3
+
+
+@dataclass
+class Show:
+    hours: int
+    speed: float
+    exit_when_done: bool
+    _token: str = field(default_factory=lambda: secrets.token_urlsafe(24))
+    _stopping: bool = False
+    _failure: Exception | None = None
+
+    def run(self, port: int | None) -> None:
+        """Serve until Ctrl-C or the end of the exercise, and leave nothing on disk."""
+        with tempfile.TemporaryDirectory(prefix="scem-demo-", ignore_cleanup_errors=True) as name:
+            folder = Path(name)
+            config = Config.load(
+                host=HOST,
+                port=_usual_port() if port is None else port,
+                admin_token=self._token,
+                log_format="text",
+            )
+            # Whatever the environment says, the demo must not write to a real server's database.
+            own = {"data_dir": folder / "data", "database_url": None, "tls_cert": None, "tls_key": None}
+            server.serve(config.model_copy(update=own), lambda url: self._begin(url, folder))
+        if self._failure:
+            raise self._failure
+
+    def _begin(self, url: str, folder: Path) -> None:
+        stop_server = signal.getsignal(signal.SIGINT)
+
+        def stop(number: int, frame: FrameType | None) -> None:
+            self._stopping = True
+            if callable(stop_server):
+                stop_server(number, frame)
+
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, stop)
+        threading.Thread(target=self._direct, args=[url, folder], daemon=True).start()
+
+    def _direct(self, url: str, folder: Path) -> None:
+        logging.getLogger("scem").setLevel(logging.WARNING)
+        announce_compilation(_say)
+        headers = {"Authorization": f"Bearer {self._token}"}
+        try:
+            with httpx.Client(base_url=url, headers=headers, timeout=PATIENCE_S, trust_env=False) as http:
+                self._perform(self._set_up(http, url, folder))
+        except Exception as error:
+            # Ctrl-C breaks the exercise's connections too, and that is no failure.
+            if self._stopping:
+                return
+            self._failure = error
+        if self._failure or self.exit_when_done:
+            signal.raise_signal(signal.SIGTERM)
+        else:
+            _say("The exercise is over, and the server is still up. Press Ctrl-C to stop.")
+
+    def _set_up(self, http: httpx.Client, url: str, folder: Path) -> Exercise:
+        case = CASES["lamma"]
+        _say("Making a synthetic sea on Hong Kong's real coast...")
+        exercise = Exercise(http, Twin.simulate(case, world_coast(case.bbox), self.hours), folder)
+        _say(
+            "\n100 barrels of heavy fuel oil have spilled off Lamma Island. The forcing lacks the tide.\n"
+            f"{PLATFORMS} aircraft arrive after {ARRIVAL_HOUR} hours, and measure where SCEM sends them.\n\n"
+            f"  Open      {url}/docs\n  Token     {self._token}\n  Incident  {exercise.id}\n"
+        )
+        return exercise
+
+    def _perform(self, exercise: Exercise) -> None:
+        scores, due_s = [], time.monotonic()
+        _say("Distance from the true slick's centre:")
+        for cycle in exercise.cycles(self.hours):
+            hour = cycle / CYCLES_PER_HOUR
+            if hour > ARRIVAL_HOUR and (hour % REPORT_HOURS == 0 or hour == self.hours):
+                scores.append(exercise.errors(cycle))
+                _say("  hour {:2.0f}: uncorrected {:5.2f} km, corrected {:5.2f} km".format(hour, *scores[-1]))
+            due_s = max(due_s + CYCLE_S / self.speed, time.monotonic())
+            time.sleep(max(0, due_s - time.monotonic()))
+        uncorrected_km, corrected_km = np.mean(scores, axis=0)
+        _say(
+            f"\nMean error: {corrected_km:.2f} km corrected, against {uncorrected_km:.2f} km uncorrected "
+            f"({corrected_km / uncorrected_km:.1%} of it)."
+        )
+
+
+def _usual_port() -> int:
+    """The usual port, or 0 for any other if it is taken."""
+    try:
+        socket.create_server((HOST, USUAL_PORT)).close()
+    except OSError:
+        return 0
+    return USUAL_PORT
+
+
+def _say(text: str) -> None:
+    print(text, flush=True)

@@ -1,0 +1,46 @@
+import os
+import re
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+
+
+@contextmanager
+def demo(scratch, *flags, **environment):
+    command = [Path(sys.executable).with_name("scem"), "demo", "--port", "0", *flags]
+    environment = os.environ | {"TMPDIR": str(scratch)} | environment
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    with subprocess.Popen(command, cwd=scratch, env=environment, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def test_the_demo_corrects_its_slick_and_leaves_nothing_behind(tmp_path):
+    real_database = f"sqlite:///{tmp_path}/real.db"
+    with demo(
+        tmp_path, "--hours", "9", "--speed", "1000000", "--exit", SCEM_DATABASE_URL=real_database
+    ) as process:
+        said, log = process.communicate()
+    assert process.returncode == 0, log
+    corrected_km, uncorrected_km = map(
+        float, re.search(r"(\S+) km corrected, against (\S+) km", said).groups()
+    )
+    assert corrected_km < uncorrected_km / 4
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_link_opens_and_ctrl_c_ends_the_demo_quietly(tmp_path):
+    with demo(tmp_path, "--hours", "6", "--speed", "900") as process:
+        link = next(line.split()[1] for line in process.stdout if line.startswith("  Open"))
+        assert httpx.get(link, trust_env=False).status_code == 200
+        os.killpg(process.pid, signal.SIGINT)
+        _, log = process.communicate()
+    assert process.returncode == 0
+    assert "Traceback" not in log
+    assert list(tmp_path.iterdir()) == []
