@@ -32,7 +32,7 @@ async def amend_incident(
 ) -> IncidentState:
     """A JSON merge patch of the settings. Lists and forcing are replaced whole, and null restores a default.
 
-    The incident replays from the first moment that the change affects.
+    A change to anything but `name`, `clock` and `guidance` replays the incident from its start.
     """
     regrid = {"grid": None} if "bbox" in changes else {}
     await live.amend(lambda body: patched(body, regrid | changes))

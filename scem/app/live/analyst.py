@@ -8,20 +8,18 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from scem.app import metrics, scenarios
-from scem.app.live.amendments import first_change_s
 from scem.app.live.context import Context, Prepared
 from scem.app.live.feed import Feed
 from scem.app.live.records import Records
 from scem.app.live.routes import plan_routes
 from scem.app.live.snapshot import Snapshot
 from scem.app.schemas.incidents import Incident
-from scem.engine.flow.history import FlowHistory
 from scem.estimation.guidance.fleet import Plan
 from scem.estimation.tracker import Tracker
 
 log = logging.getLogger(__name__)
 
-_CHECKPOINT_EVERY_S = 120.0
+_CHECKPOINT_EVERY_S = 300.0
 
 
 class StoppedError(Exception):
@@ -43,12 +41,10 @@ class Job(NamedTuple):
 class Analyst:
     def __init__(self, context: Context, incident: str) -> None:
         self._context, self._incident = context, incident
-        self._current: Prepared | None = None
+        self._tracker: Tracker | None = None
         self._feed: Feed | None = None
-        self._flow: FlowHistory | None = None
-        self._now_s = -math.inf
         self._busy = threading.Lock()
-        self._saved_at, self._unsaved = -math.inf, False
+        self._saved_at, self._unsaved = time.monotonic(), False
         self.key = ""
         self.next_report_s = math.inf
         self.stopped = False
@@ -58,11 +54,10 @@ class Analyst:
             self._unsaved = False  # An interrupted update is not worth saving.
             if job.prepared is not None:
                 self._adopt(job.prepared)
-            assert self._current and self._feed
+            assert self._tracker and self._feed
             measured = self._feed.refresh(job.records, job.marked, self._carry_on)
-            estimate = self._current.tracker.update(measured, job.now_s, self._carry_on)
+            estimate = self._tracker.update(measured, job.now_s, self._carry_on)
             self._unsaved, self.next_report_s = True, self._feed.next_after(job.now_s)
-            self._flow, self._now_s = estimate.model.flow, job.now_s
             fixes = self._feed.fixes(job.now_s)
             try:
                 plan, warnings = plan_routes(estimate, job.body, job.records, fixes, job.previous), []
@@ -78,27 +73,26 @@ class Analyst:
 
     def checkpoint(self) -> None:
         with self._busy:
-            if self._current and self._unsaved:
-                self._context.checkpoints.save(self._incident, self.key, self._current.tracker.save())
+            if self._tracker and self._unsaved:
+                self._context.checkpoints.save(self._incident, self.key, self._tracker.save())
             self._saved_at, self._unsaved = time.monotonic(), False
 
-    def _carry_on(self, *_progress: Any) -> None:
+    def _carry_on(self, _reached_s: float = 0.0) -> None:
         if self.stopped:
             raise StoppedError
 
     def _adopt(self, new: Prepared) -> None:
-        old, scenario, key = self._current, new.scenario, scenarios.key_of(new.body)
-        if old is None:
+        """A changed scenario replays from its start, since even a later release shares the particles."""
+        scenario, key = new.scenario, scenarios.key_of(new.body)
+        if self._tracker is None:
             self._restore(new.tracker, key)
-        elif self._flow and (from_s := first_change_s(old, self._flow, new, self._now_s)) > scenario.start_s:
-            new = new._replace(tracker=old.tracker.revised(scenario, from_s))
-        self._current, self._flow = new, None
+        self._tracker = new.tracker
         if not self._feed or (self._feed.log.start_s, self._feed.log.step_s) != (
             scenario.start_s,
             scenario.step_s,
         ):
             self._feed = Feed(self._context.database, self._incident, scenario.start_s, scenario.step_s)
-        self.key, self._saved_at = key, -math.inf
+        self.key = key
 
     def _restore(self, tracker: Tracker, key: str) -> None:
         if arrays := self._context.checkpoints.load(self._incident, key):

@@ -126,7 +126,7 @@ class LiveIncident:
             await self.retry()
 
     async def amend(self, change: Callable[[Incident], Incident]) -> None:
-        """Replace the body by `change(body)` and replay what that affects. A refusal changes nothing."""
+        """Replace the body by `change(body)` and replay the incident. A refusal changes nothing."""
         async with self.editing:
             self.refuse_if_closed()
             state = self.state

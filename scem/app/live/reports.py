@@ -94,6 +94,7 @@ def track(
         lat=found.lat.tolist(),
         sigma_m=found.sigma_m.tolist(),
         stranded=bool(found.stranded),
+        outside=bool(found.outside),
         warnings=_warnings(snapshot, start_s, end_s, *snapshot.scenario.frame.to_xy(found.lon, found.lat)),
     )
 

@@ -69,6 +69,7 @@ class Track(BaseModel):
     lat: list[float]
     sigma_m: list[float] = Field(description="The standard error of each position.")
     stranded: bool
+    outside: bool = Field(description="Whether it left the incident's box.")
     warnings: list[str]
 
 

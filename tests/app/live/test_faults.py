@@ -107,7 +107,7 @@ def test_a_lost_database_gives_errors_and_then_recovers(tmp_path, postgres, post
     def reachable(yes):
         postgres.exec_driver_sql(f"ALTER DATABASE {name} ALLOW_CONNECTIONS {yes}")
         postgres.exec_driver_sql(
-            f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '{name}'"
+            "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = %s", (name,)
         )
 
     with Server(tmp_path, database_url=postgres_url) as server:
