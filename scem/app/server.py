@@ -51,9 +51,10 @@ def serve(config: Config, on_ready: Callable[[str], None] = lambda url: None) ->
     announce_compilation(log.info)
     _check_tls(config)
     with contextlib.closing(Service(config)) as service:
-        if first := service.open():
-            print(f"Admin token, shown only this once: {first.token}", flush=True)
+        service.open()
         listener = _listen(config)
+        if first := service.access.open():
+            print(f"Admin token, shown only this once: {first.token}", flush=True)
         server = _Server(_uvicorn_config(service))
 
         def ready() -> None:

@@ -12,7 +12,7 @@ def server(tmp_path_factory):
     """One real server for all tests that do it no harm. None of them may make it log a traceback."""
     with Server(tmp_path_factory.mktemp("server")) as running:
         yield running
-        assert "Traceback" not in running.log, running.log[-4000:]
+        assert not [line for line in running.log.splitlines() if "Traceback" in line]
 
 
 @pytest.fixture

@@ -66,8 +66,11 @@ class _Socket:
     async def push_stream(self) -> None:
         state, heartbeat_s = self._live.state, self._service.config.heartbeat_s
         ready = asyncio.create_task(self._live.bring_stream_up_to_date())
-        while (await asyncio.wait([ready], timeout=heartbeat_s))[1]:
-            await self._send(state.status_message().model_dump_json())
+        try:
+            while (await asyncio.wait([ready], timeout=heartbeat_s))[1]:
+                await self._send(state.status_message().model_dump_json())
+        finally:
+            ready.cancel()
         with state.stream.subscribe(lambda key: not key.startswith(route_key(""))) as subscription:
             if state.status != "open":
                 await self._send(state.status_message().model_dump_json())

@@ -3,7 +3,6 @@
 import time
 
 from scem.app import limits, scenarios
-from scem.app.live.runner import failure
 from scem.app.live.state import State
 from scem.app.refusals import ConflictError
 from scem.app.schemas.base import iso, patched
@@ -46,7 +45,7 @@ def check_catch_up(from_s: float, remedy: str) -> None:
 
 def check_advance(state: State, to_s: float) -> None:
     if state.status == "failed":
-        raise failure(state)
+        raise state.failure()
     if state.body.clock != "manual":
         raise ConflictError("clock", "This incident follows the wall clock.", "Only a manual clock advances.")
     if state.status != "open":

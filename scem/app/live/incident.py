@@ -13,7 +13,7 @@ from scem.app.live import clock, reports
 from scem.app.live.context import Context, Prepared
 from scem.app.live.issuer import Issuer
 from scem.app.live.records import Kind
-from scem.app.live.runner import Runner, failure
+from scem.app.live.runner import Runner
 from scem.app.live.snapshot import BeyondHorizonError, Snapshot
 from scem.app.live.state import State
 from scem.app.live.workers import Result
@@ -91,7 +91,7 @@ class LiveIncident:
         return forecast
 
     async def bring_stream_up_to_date(self) -> None:
-        with contextlib.suppress(InputError, NumericalError):
+        with contextlib.suppress(Exception):  # The issuer meets the same fault, and fails the incident.
             await self.snapshot()
             await self.start().issuer.catch_up()
 
@@ -163,7 +163,7 @@ class LiveIncident:
         """Load the incident, unless it is loaded."""
         self._refuse_if_deleted()
         if self.state.status == "failed":
-            raise failure(self.state)
+            raise self.state.failure()
         if self._work is None:
             runner = Runner(self.context, self.state, lambda snapshot: issuer.take(snapshot))
             issuer: Issuer = Issuer(self.context, self.state, runner.fail)
@@ -227,4 +227,4 @@ class LiveIncident:
                 return await self.context.workers.run(work, snapshot, *arguments)
         except NumericalError as error:
             await self.start().runner.fail(error)
-            raise failure(self.state) from None
+            raise self.state.failure() from None

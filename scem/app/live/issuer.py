@@ -61,7 +61,7 @@ class Issuer:
                 assert snapshot
                 issued = await self._context.workers.run(_forecasts, snapshot)
             await self.record(issued)
-            if self._state.status != "failed":
+            if self._state.status != "failed" and not self._task.done():
                 self._state.stream.publish(ForecastMessage(**vars(issued[0]), outlook=issued[1:]))
             self._published = snapshot.revision
 

@@ -9,11 +9,12 @@ from collections.abc import Callable
 from typing import Any
 
 from scem.app import scenarios
+from scem.app.live import clock
 from scem.app.live.analyst import Analyst, Job, StoppedError
 from scem.app.live.context import Context, Prepared
 from scem.app.live.snapshot import Snapshot
 from scem.app.live.state import State
-from scem.app.refusals import ConflictError, UnavailableError
+from scem.app.refusals import UnavailableError
 from scem.errors import InputError, NumericalError
 
 log = logging.getLogger(__name__)
@@ -61,6 +62,8 @@ class Runner:
         while self.answered < request or self.snapshot is None:
             if not self._task.done():
                 await self._outcome.wait()
+            elif self._error is None:
+                self._error = _stopped()
             if self._error:
                 raise type(self._error)(*self._error.args)
         return self.snapshot
@@ -68,7 +71,7 @@ class Runner:
     async def stop(self, save: bool) -> None:
         self._analyst.stopped = True
         self._task.cancel()
-        self._conclude(self._error or UnavailableError("incident", "Its work was stopped.", "Try again."))
+        self._conclude(self._error or _stopped())
         if save:
             await self._context.workers.run(self._analyst.checkpoint)
 
@@ -79,13 +82,13 @@ class Runner:
         else:
             reason = f"An internal error occurred ({type(error).__name__}). The server's log has the details."
         log.error("The analysis failed", exc_info=error, extra={"incident": self._state.id})
-        changes = {"status": "failed", "reason": reason, "clock_s": self._state.now_s}
+        changes = {"status": "failed", "reason": reason}
         self._analyst.stopped = True
         self._state.stream.retract()
         self._state.assume(**changes)
         with contextlib.suppress(UnavailableError):
             await self._state.store(**changes)
-        self._conclude(failure(self._state))
+        self._conclude(self._state.failure())
         self._task.cancel()
 
     async def _run(self) -> None:
@@ -126,6 +129,10 @@ class Runner:
 
     async def _analyse(self) -> None:
         state, workers = self._state, self._context.workers
+        if state.follows_wall_clock:
+            clock.check_catch_up(
+                state.clock_s, "Check the server's date, or amend the incident to a manual clock."
+            )
         body = state.body
         key = scenarios.key_of(body)
         prepared = None
@@ -142,7 +149,11 @@ class Runner:
             )
             snapshot = await workers.run(self._analyst.analyse, job)
         del self._marked[: len(marked)]
-        changes = {"revision": snapshot.revision} | ({"plan": snapshot.plan} if settles else {})
+        changes: dict[str, Any] = {"revision": snapshot.revision} | (
+            {"plan": snapshot.plan} if settles else {}
+        )
+        if state.follows_wall_clock:
+            changes["clock_s"] = job.now_s
         try:
             await state.store(**changes)
         except UnavailableError:  # A full disk is no reason to stop forecasting.
@@ -157,6 +168,5 @@ class Runner:
         self._outcome = asyncio.Event()
 
 
-def failure(state: State) -> ConflictError:
-    remedy = "Amend the incident or withdraw the measurement at fault, or POST /resume to try again."
-    return ConflictError("incident", f"It has failed. {state.reason}", remedy)
+def _stopped() -> UnavailableError:
+    return UnavailableError("incident", "Its work was stopped.", "Try again.")

@@ -20,7 +20,6 @@ from scem.app.refusals import ConflictError, NotFoundError, UnavailableError
 from scem.app.schemas.base import as_stored
 from scem.app.schemas.incidents import Incident
 from scem.app.schemas.messages import IncidentStatus
-from scem.app.schemas.tokens import NewToken
 from scem.app.storage import forecasts, incidents
 from scem.app.storage.checkpoints import Checkpoints
 from scem.app.storage.database import Database
@@ -54,19 +53,18 @@ class Service:
         self._housekeeper: asyncio.Task[None] | None = None
         self._thinned_to: dict[str, int | None] = {}
 
-    def open(self) -> NewToken | None:
-        """Claim and migrate the storage, before serving. Returns the first admin token, if it made one."""
+    def open(self) -> None:
+        """Claim and migrate the storage, before serving."""
         make_data_folder(self.config.data_dir)
         self._lock.acquire()
         self.database.migrate()
         self.files.prepare()
-        self.context.checkpoints.prepare()
         for row in incidents.every(self.database):
             if row.status == incidents.IMPORTING:
                 incidents.delete(self.database, row.id)
             else:
                 self.incidents[row.id] = LiveIncident(self.context, State.load(self.database, row))
-        return self.access.open()
+        self.context.checkpoints.prepare(self.incidents)
 
     def start(self) -> None:
         """Resume the incidents that follow the wall clock. The others load when they are next used."""

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from scem.app.live.records import Records
 from scem.app.live.stream import Stream
+from scem.app.refusals import ConflictError
 from scem.app.schemas.base import as_stored, iso, moment
 from scem.app.schemas.incidents import Incident, IncidentState, IncidentSummary
 from scem.app.schemas.messages import IncidentStatus, StatusMessage
@@ -26,7 +27,7 @@ class State:
     status: IncidentStatus
     reason: str | None
     clock_s: float
-    """Where a manual clock stands, or where a realtime one was stopped."""
+    """Where a manual clock stands, or where a realtime one was last analysed or stopped."""
     revision: int
     plan: Plan | None
     """What the next routes are kept steady against."""
@@ -78,6 +79,10 @@ class State:
 
     def status_message(self) -> StatusMessage:
         return StatusMessage(status=self.status, reason=self.reason, now=moment(self.now_s))
+
+    def failure(self) -> ConflictError:
+        remedy = "Amend the incident or withdraw the measurement at fault, or POST /resume to try again."
+        return ConflictError("incident", f"It has failed. {self.reason}", remedy)
 
     def warnings(self) -> list[str]:
         if self.status == "open":

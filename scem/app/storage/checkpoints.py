@@ -3,7 +3,7 @@
 import functools
 import hashlib
 import logging
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -41,10 +41,12 @@ class Checkpoints:
     def __init__(self, data_dir: Path) -> None:
         self._folder = data_dir / "checkpoints"
 
-    def prepare(self) -> None:
+    def prepare(self, incidents: Container[str] = ()) -> None:
+        """Clear away unfinished files, and those of incidents that are gone."""
         self._folder.mkdir(exist_ok=True)
-        for unfinished in self._folder.glob("*.part"):
-            unfinished.unlink()
+        for path in self._folder.iterdir():
+            if path.suffix == ".part" or (path.suffix == ".npz" and path.stem not in incidents):
+                path.unlink()
 
     def save(self, incident: str, key: str, arrays: Mapping[str, np.ndarray]) -> None:
         sealed = {name: np.asarray(array) for name, array in arrays.items()}

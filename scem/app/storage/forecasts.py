@@ -10,6 +10,7 @@ from scem.app.schemas.base import moment
 from scem.app.schemas.forecasts import PastForecast
 from scem.app.storage.database import Database
 from scem.app.storage.tables import forecasts as table
+from scem.app.storage.tables import incidents
 
 _CHUNK = 500
 
@@ -29,7 +30,9 @@ def add(database: Database, incident: str, step_s: float, issued: Sequence[PastF
         for forecast in issued
     ]
     with database.write() as connection:
-        connection.execute(database.insert_new(table), rows)
+        # The incident may have been deleted while the forecast was being worked out.
+        if connection.scalar(sa.select(incidents.c.id).where(incidents.c.id == incident)):
+            connection.execute(database.insert_new(table), rows)
 
 
 def page(

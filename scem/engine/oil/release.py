@@ -53,7 +53,7 @@ def _pick(weights: np.ndarray, share: np.ndarray) -> np.ndarray:
 
 def source(scenario: Scenario, number: int) -> Source:
     """InputError if the release is outside the box or inland."""
-    field, coast = f"releases.{number}.geometry", scenario.coast
+    field, coast = f"releases[{number}].geometry", scenario.coast
     geometry = scenario.frame.project(scenario.releases[number].geometry)
     if geometry.is_empty:
         raise InputError(field, "The release has no position.", "Give a point, a line or a polygon.")

@@ -104,11 +104,11 @@ def test_a_disk_that_takes_no_more_gives_errors_and_then_recovers(tmp_path):
 def test_a_lost_database_gives_errors_and_then_recovers(tmp_path, postgres, postgres_url):
     name = postgres_url.rpartition("/")[2]
 
+    ending = "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = %s"
+
     def reachable(yes):
         postgres.exec_driver_sql(f"ALTER DATABASE {name} ALLOW_CONNECTIONS {yes}")
-        postgres.exec_driver_sql(
-            "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = %s", (name,)
-        )
+        postgres.exec_driver_sql(ending, (name,))
 
     with Server(tmp_path, database_url=postgres_url) as server:
         outage_is_reported_and_passes(server.create(), lambda: reachable(False), lambda: reachable(True))
@@ -163,7 +163,8 @@ def test_a_dead_subscriber_is_dropped_while_a_live_one_gets_heartbeats_and_forec
             )
 
         handshake = (
-            f"GET {incident.path}/stream HTTP/1.1\r\nHost: here\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
+            f"GET {incident.path}/stream HTTP/1.1\r\nHost: here\r\n"
+            "Upgrade: websocket\r\nConnection: Upgrade\r\n"
             f"Sec-WebSocket-Key: {'A' * 22}==\r\nSec-WebSocket-Version: 13\r\n"
             f"Authorization: {server.http.headers['authorization']}\r\n\r\n"
         )
