@@ -21,6 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Casts for use in kernels, where these are plain numbers. Unsigned indices need no test for wrapping round.
 single: Callable[[Any], float] = cast(Any, np.float32)
+double: Callable[[Any], float] = cast(Any, np.float64)
 unsigned: Callable[[Any], int] = cast(Any, np.uint64)
 
 # NaN and infinity keep their meaning, so that a numerical failure can be seen.
@@ -67,16 +68,25 @@ def hot(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """Compile a small function that allocates nothing into each of its callers."""
+    """Compile a small function that allocates nothing into each caller, with that caller's arithmetic."""
     return _part(function, forceinline=True)
 
 
 def outlined(function: Function) -> Function:
-    """Compile a large or rarely used part of a kernel, which stays a call of its own."""
-    return _part(function)
+    """Compile a large or rarely used part of a kernel, which stays a call of its own.
+
+    Its arithmetic is strict. The process that compiles it calls one optimised copy and a process that loads
+    the cache calls another, so with fast arithmetic a restart would change the last bits of a result.
+    """
+    return _part(function, fastmath=False)
+
+
+def summing(function: Function) -> Function:
+    """As `inline`, for a loop that only sums: it may use vector instructions even in a strict part."""
+    return _part(function, forceinline=True, fastmath={"reassoc"})
 
 
 def _part(function: Function, **options: Any) -> Function:
     """From Python a part runs uncompiled, which spares the compiler a wrapper for each."""
-    register = register_jitable(_nrt=False, fastmath=_FAST_MATH, error_model="numpy", **options)
+    register = register_jitable(_nrt=False, error_model="numpy", **options)
     return register(function)

@@ -7,8 +7,8 @@ import numpy as np
 from scem.engine.rules import OilRules
 from scem.engine.sea.column import fill_column
 from scem.engine.sea.fields import Moment, Sea, set_coefficients
-from scem.engine.sea.profiles import water_velocity
-from scem.kernels import hot
+from scem.engine.sea.profiles import hemisphere, water_velocity
+from scem.kernels import hot, single
 
 
 class Conditions(NamedTuple):
@@ -48,7 +48,7 @@ def fill_columns(
     columns: np.ndarray, water: np.ndarray, sea: Sea, moment: Moment, time_s: float, points_m: np.ndarray
 ) -> None:
     """For `points_m[x, y or depth, point]`."""
-    set_coefficients(sea, time_s)
+    set_coefficients(sea.correction, time_s, sea.coefficients)
     for i in range(len(columns)):
         fill_column(columns[i], sea, moment, points_m[0, i], points_m[1, i])
-        water[i] = water_velocity(columns[i], points_m[2, i], sea.rules)
+        water[i] = water_velocity(columns[i], single(points_m[2, i]), hemisphere(sea.rules))

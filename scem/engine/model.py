@@ -1,6 +1,8 @@
 """The model of one scenario: it seeds oil, advances it, and says what the sea is doing."""
 
 import math
+import threading
+import uuid
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from scem.engine.correction import EXTRA_COLUMNS, Correction, Modes
 from scem.engine.flow.history import BLOCK_STEPS, FlowHistory
 from scem.engine.oil import release, shore, spreading, weathering
 from scem.engine.oil.particles import DTYPES, LOSSES, STATUS_NAMES, SURFACE, Particles
+from scem.engine.oil.response import Response
 from scem.engine.rules import OilRules, Parameters, SeaRules
 from scem.engine.scenario import Scenario
 from scem.engine.sea.column import COLUMN
@@ -43,6 +46,7 @@ class Model:
         self._start_s = float(scenario.start_s)
         self._oils = np.stack([weathering.tabulate(each.oil, scenario.physics) for each in scenario.releases])
         self._shore = shore.Shore.of(scenario.coast)
+        self._response, self._identity = Response(scenario), uuid.uuid4()
         frame, grid = scenario.frame, self.flow.grid.plain()
         self._basin = Basin(
             grid,
@@ -55,7 +59,7 @@ class Model:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self.scenario,)
+        return _unpickled, (self._identity, self.scenario)
 
     def draw(self, index: int) -> Parameters:
         """A member's parameters, from the scenario's uncertainty. Member 0 is the best estimate."""
@@ -99,9 +103,30 @@ class Model:
             return particles
         spill = self._spill(particles, parameters, OilRules.of(self.scenario, parameters))
         while first < last:
-            stop = min((first // BLOCK_STEPS + 1) * BLOCK_STEPS, math.ceil(last))
+            recovering = self._response.next_step(first)
+            stop = int(min((first // BLOCK_STEPS + 1) * BLOCK_STEPS, math.ceil(last), recovering + 1))
             self._run(spill, parameters, correction, first, stop - first, 1, min(last - (stop - 1), 1.0))
+            if recovering < stop:
+                reached_s = self._start_s + min(stop, last) * self.scenario.step_s
+                self._response.recover(spill.particles, stop - 1, reached_s)
             first = stop
+        return _checked(spill.particles)
+
+    def rewind(
+        self,
+        particles: Particles,
+        late_s: float,
+        early_s: float,
+        parameters: Parameters = _NOMINAL,
+        correction: Correction = _UNCORRECTED,
+    ) -> Particles:
+        """Back between two times on the lattice, by drift and turbulence alone. The shore holds no oil."""
+        last, first = self._lattice_step(late_s) - 1, self._lattice_step(early_s)
+        spill = self._spill(particles, parameters, OilRules.of(self.scenario, parameters).reversible())
+        while last >= first:
+            number = last - max(last // BLOCK_STEPS * BLOCK_STEPS, first) + 1
+            self._run(spill, parameters, correction, last, number, -1, 1.0)
+            last -= number
         return _checked(spill.particles)
 
     def displace(self, particles: Particles, east_m: ArrayLike, north_m: ArrayLike) -> Particles:
@@ -117,7 +142,7 @@ class Model:
         return self._placed(particles, chosen, to_x_m, to_y_m)._replace(
             status=np.where(chosen, np.uint8(SURFACE), particles.status),
             depth_m=np.where(chosen, np.float32(0), particles.depth_m),
-            droplet_m=np.where(chosen, np.float32(0), particles.droplet_m),
+            rise_m_s=np.where(chosen, np.float32(0), particles.rise_m_s),
         )
 
     def rescale(self, particles: Particles, factor: float) -> Particles:
@@ -125,7 +150,11 @@ class Model:
         patches = particles.patches.copy()
         for name in ("slick", "released", *LOSSES):
             patches[f"{name}_m3"] *= factor
-        return particles._replace(volume_m3=particles.volume_m3 * factor, patches=patches)
+        return particles._replace(
+            volume_m3=particles.volume_m3 * factor,
+            patches=patches,
+            recovered_m3=particles.recovered_m3 * factor,
+        )
 
     def conditions(
         self,
@@ -156,7 +185,12 @@ class Model:
             "released": float(f"{particles.patches['released_m3'].sum():.12g}"),
             **{name: float(f"{held[status]:.12g}") for status, name in enumerate(STATUS_NAMES)},
             **{name: float(particles.patches[f"{name}_m3"].sum()) for name in LOSSES},
+            "recovered": float(particles.recovered_m3.sum()),
         }
+
+    def warnings(self, particles: Particles, time_s: float) -> list[str]:
+        """The scenario's notices, and any recovery that this oil has fallen short of by a time."""
+        return [*self.notices, *self._response.shortfalls(particles, time_s)]
 
     def _steps_to(self, time_s: float) -> float:
         steps = float((time_s - self._start_s) / self.scenario.step_s)
@@ -211,6 +245,19 @@ class Model:
         x_m, y_m = particles.x_m.copy(), particles.y_m.copy()
         x_m[chosen], y_m[chosen] = moved_x_m, moved_y_m
         return particles._replace(x_m=x_m, y_m=y_m)
+
+
+_received: dict[uuid.UUID, Model] = {}
+_receiving = threading.Lock()
+
+
+def _unpickled(identity: uuid.UUID, scenario: Scenario) -> Model:
+    """A worker keeps the last two models that it was sent, so that it solves each flow only once."""
+    with _receiving:
+        _received[identity] = _received.pop(identity) if identity in _received else Model(scenario)
+        for old in list(_received)[:-2]:
+            del _received[old]
+        return _received[identity]
 
 
 def _plain(array: np.ndarray) -> np.ndarray:

@@ -26,6 +26,17 @@ class Release:
     rates: tuple[float, ...] = (1.0,)
 
 
+@dataclass(frozen=True)
+class Recovery:
+    """Surface oil taken from an area (in degrees) between two times."""
+
+    name: str
+    geometry: shapely.Geometry
+    start_s: float
+    end_s: float
+    volume_m3: float
+
+
 @dataclass(frozen=True, eq=False)
 class Scenario:
     bbox: BBox
@@ -38,6 +49,7 @@ class Scenario:
     waves: Forcing = ()
     bathymetry: Forcing = ()
     currents_include: frozenset[str] = frozenset()
+    recoveries: tuple[Recovery, ...] = ()
     step_s: float = 900.0
     horizon_s: float = 86_400.0
     particles: int = 3000

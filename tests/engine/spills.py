@@ -1,5 +1,7 @@
 """Small scenarios for the oil model's tests."""
 
+import functools
+
 import numpy as np
 import shapely
 
@@ -79,3 +81,14 @@ def shares(model, particles):
 
 def same(a, b):
     return all(x.tobytes() == y.tobytes() for x, y in zip(a, b, strict=True))
+
+
+@functools.cache
+def _seeder():
+    return model()
+
+
+def cloud_at(xy_m):
+    """100 m³ of surface oil, shared between these places."""
+    x_m, y_m = np.array(xy_m, np.float32).T.copy()
+    return _seeder().seed(count=len(x_m))._replace(x_m=x_m, y_m=y_m)

@@ -11,16 +11,18 @@ import numpy as np
 from scipy.special import ndtri
 
 from scem.engine import chance
+from scem.engine.oil.batch import Batch
 from scem.engine.oil.particles import SUBMERGED, SURFACE, Particles
 from scem.engine.rules import GRAVITY_M_S2, OilRules
-from scem.kernels import inline, single
+from scem.engine.sea.column import STILL_WAVENUMBERS
+from scem.engine.sea.lattice import Nodes, Spots, closest
+from scem.engine.sea.profiles import water_velocity
+from scem.kernels import inline, outlined, single
 
 DISPERSED_M = 70e-6
 DISPERSAL_S = 6 * 3600.0
 """The time that droplets too small to resurface take to mix away from the slick."""
 MOST_DIVES = 400
-STILL_WAVENUMBERS = 6.0
-"""Waves mix no deeper than this many times 1/k."""
 
 _SIZES = (10 ** (0.38 * ndtri((np.arange(1024) + 0.5) / 1024))).astype(np.float32)
 
@@ -36,7 +38,7 @@ class Breakup(NamedTuple):
     dispersed_m: float
 
 
-@inline
+@outlined
 def breakup(patch: Any, oil: Any, rules: OilRules, tkalich: bool) -> Breakup:
     """Li, Spaulding and French-McCay (2017), for waves 1 m high.
 
@@ -61,45 +63,37 @@ def breakup(patch: Any, oil: Any, rules: OilRules, tkalich: bool) -> Breakup:
 
 @inline
 def rise_m_s(droplet_m: float, oil: Breakup) -> float:
-    """Stokes' law for small droplets, passing to form drag for large ones."""
+    """Stokes' law for small droplets, passing to form drag for large ones. Dispersed ones never rise."""
     if droplet_m < oil.dispersed_m:
-        return 0.0
-    return 1 / (oil.stokes_s_m / droplet_m**2 + oil.drag / math.sqrt(droplet_m))
+        return single(0)
+    return single(1) / (oil.stokes_s_m / droplet_m**2 + oil.drag / np.sqrt(droplet_m))
 
 
 @inline
-def surface_mixing_m2_s(node: Any) -> float:
-    """Vertical diffusivity is this, 0.028 H²/T, times exp(−2kz)."""
-    return 0.028 * node.wave_height_m**2 / node.wave_period_s
+def resurfacing_per_s(column: Any, rise: float, depth_m: float) -> float:
+    """Rise over the depth of the layer that droplets fill: to their intrusion, and on while mixing wins."""
+    if rise == 0:
+        return single(0)
+    twice_k = single(2) * column.peak_wavenumber
+    mixing_m2_s = column.mixing_m2_s / column.intrusion_stretch**2
+    layer_m = column.intrusion_m + np.log(single(1) + twice_k * mixing_m2_s / rise) / twice_k
+    return rise / max(min(layer_m, column.seabed_m), single(0.5) * depth_m)
 
 
 @inline
-def intrusion_m(node: Any) -> float:
-    return min(1.35 * node.wave_height_m, node.seabed_m)
-
-
-@inline
-def layer_m(node: Any, rise: float) -> float:
-    """How deep a layer droplets fill: to their intrusion depth, and on while mixing beats their rise."""
-    k, top_m = node.peak_wavenumber, intrusion_m(node)
-    mixing_m2_s = surface_mixing_m2_s(node) * np.exp(single(-2 * k * top_m))
-    return min(top_m + np.log(single(1 + 2 * k * mixing_m2_s / rise)) / (2 * k), node.seabed_m)
-
-
-@inline
-def mix_down(node: Any, depth_m: float, rise: float, span_s: float, bits: chance.Bits) -> float:
+def mix_down(column: Any, depth_m: float, rise: float, span_s: float, bits: int) -> float:
     """One Metropolis step of vertical diffusion and rise, which keeps their equilibrium at any span.
 
     In s = exp(kz) the walk has even strides. The factor s/s′ on acceptance is the ∂D/∂z drift.
     """
-    k, mixing_m2_s = node.peak_wavenumber, surface_mixing_m2_s(node)
-    floor = min(k * node.seabed_m, STILL_WAVENUMBERS)
+    k, one, two = column.peak_wavenumber, single(1), single(2)
+    floor = min(k * column.seabed_m, single(STILL_WAVENUMBERS))
     if k * depth_m > floor:
-        return max(min(depth_m, node.seabed_m) - rise * span_s, floor / k)
-    here, source = np.exp(single(k * depth_m)), np.exp(single(min(k * intrusion_m(node), floor)))
-    there = 1 + abs(here - 1 + k * math.sqrt(2 * mixing_m2_s * span_s) * chance.stride(bits, 0))
-    log_there = np.log(single(there))
-    against_rise = rise * (max(there, source) ** 2 - max(here, source) ** 2) / (2 * k * mixing_m2_s)
+        return max(min(depth_m, column.seabed_m) - rise * span_s, floor / k)
+    here, source = np.exp(k * depth_m), column.intrusion_stretch
+    there = one + abs(here - one + k * np.sqrt(two * column.mixing_m2_s * span_s) * chance.stride(bits, 0))
+    log_there = np.log(there)
+    against_rise = rise * (max(there, source) ** 2 - max(here, source) ** 2) / (two * k * column.mixing_m2_s)
     if log_there > floor or chance.exponential(bits, 2) < log_there - k * depth_m + against_rise:
         return depth_m
     return log_there / k
@@ -107,35 +101,62 @@ def mix_down(node: Any, depth_m: float, rise: float, span_s: float, bits: chance
 
 @inline
 def dive(
-    particles: Particles, i: int, node: Any, oil: Breakup, span_s: float, key: chance.Bits
+    particles: Particles, i: int, column: Any, oil: Breakup, span_s: float, key: int
 ) -> tuple[float, float]:
     """Take one particle through a span's dives. Returns its time under water, and its depth meanwhile."""
-    under, patience = particles.status[i] == SUBMERGED, float(particles.patience[i])
-    depth_m, droplet_m = float(particles.depth_m[i]), float(particles.droplet_m[i])
-    left_s, under_s, dive_s, rise = span_s, 0.0, 0.0, 0.0
+    under, patience = particles.status[i] == SUBMERGED, particles.patience[i]
+    depth_m, rise, zero = particles.depth_m[i], particles.rise_m_s[i], single(0)
+    left_s, under_s, wait_s = span_s, zero, zero
     for event in range(1, MOST_DIVES):
-        if under:
-            rise = rise_m_s(droplet_m, oil)
-            rate = rise / max(layer_m(node, rise), depth_m / 2) if rise > 0 else 0.0
-        else:
-            rate = float(oil.rate * node.breaking)
+        rate = resurfacing_per_s(column, rise, depth_m) if under else oil.rate * column.breaking
         last = rate * left_s <= patience
         wait_s = left_s if last else patience / rate
         left_s, patience = left_s - wait_s, patience - rate * wait_s
-        if under:
-            under_s, dive_s = under_s + wait_s, wait_s
+        under_s += wait_s if under else zero
         if last:
             break
         bits = chance.branch(key, event)
-        under, patience = not under, float(chance.exponential(bits, 0))
+        under, patience = not under, chance.exponential(bits, 0)
         if under:
-            size = _SIZES[chance.quarter(bits, 1) >> 6]
-            droplet_m = min(oil.median_m * node.droplet_factor * size, oil.largest_m)
-            deepest_m = min((1 + 0.7 * chance.uniform(bits, 2)) * node.wave_height_m, node.seabed_m)
-            depth_m = deepest_m * chance.uniform(bits, 3)
+            droplet_m = oil.median_m * column.droplet_factor * _SIZES[chance.quarter(bits, 1) >> 6]
+            rise = rise_m_s(min(droplet_m, oil.largest_m), oil)
+            deepest_m = (single(1) + single(0.7) * chance.uniform(bits, 2)) * column.wave_height_m
+            depth_m = min(deepest_m, column.seabed_m) * chance.uniform(bits, 3)
     if under:
-        depth_m = mix_down(node, depth_m, rise, dive_s, chance.branch(key, 0))
+        depth_m = mix_down(column, depth_m, rise, wait_s, chance.branch(key, 0))
     particles.status[i] = SUBMERGED if under else SURFACE
-    particles.patience[i], particles.droplet_m[i] = max(patience, 0.0), droplet_m if under else 0.0
-    particles.depth_m[i] = max(depth_m, 1e-3) if under else 0.0
+    particles.patience[i], particles.rise_m_s[i] = max(patience, zero), rise if under else zero
+    particles.depth_m[i] = max(depth_m, single(1e-3)) if under else zero
     return under_s, depth_m
+
+
+@outlined
+def entrain(
+    particles: Particles,
+    nodes: Nodes,
+    batch: Batch,
+    spots: Spots,
+    n: int,
+    oil: Breakup,
+    side: float,
+    key: int,
+) -> float:
+    """Take a batch through its dives. Returns the volume dispersed.
+
+    A particle that spends time under water does not spread. Its move becomes its lag behind the surface.
+    """
+    dispersed_m3 = 0.0
+    for k in range(n):
+        i, column = batch.particle[k], closest(nodes, spots, k)
+        patience = particles.patience[i] - oil.rate * column.breaking * batch.span_s[k]
+        if patience >= 0 and particles.status[i] == SURFACE:
+            particles.patience[i] = patience
+            continue
+        under_s, depth_m = dive(particles, i, column, oil, batch.span_s[k], chance.branch(key, i))
+        if particles.status[i] == SUBMERGED and particles.rise_m_s[i] == 0:
+            lost_m3 = particles.volume_m3[i] * (1 - np.exp(under_s * single(-1 / DISPERSAL_S)))
+            particles.volume_m3[i] -= lost_m3
+            dispersed_m3 += lost_m3
+        lag_m_s = water_velocity(column, depth_m, side) - column.surface
+        batch.east_m[k], batch.north_m[k] = lag_m_s.real * under_s, lag_m_s.imag * under_s
+    return dispersed_m3

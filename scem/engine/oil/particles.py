@@ -8,7 +8,7 @@ SURFACE, SUBMERGED, STRANDED, OUTSIDE, UNRELEASED = range(5)
 STATUS_NAMES = ("surface", "submerged", "stranded", "outside")
 """By status. Unreleased particles are never shown."""
 
-LOSSES = ("evaporated", "dispersed", "recovered")
+LOSSES = ("evaporated", "dispersed")
 
 PATCH = np.dtype(
     [
@@ -40,8 +40,8 @@ PATCH = np.dtype(
 class Particles(NamedTuple):
     """Arrays by particle, and the patches they belong to. Never changed once returned.
 
-    Positions are frame metres, and times are seconds after the scenario's start. `volume_m3` is oil
-    alone, without the water of its emulsion.
+    Positions are frame metres, and times are seconds after the scenario's start. `volume_m3` is mass
+    over the fresh oil's density, without the water of its emulsion.
     """
 
     x_m: np.ndarray
@@ -51,9 +51,10 @@ class Particles(NamedTuple):
     status: np.ndarray
     released_s: np.ndarray
     stranded_s: np.ndarray  # when it last came ashore
-    droplet_m: np.ndarray  # diameter, while submerged
+    rise_m_s: np.ndarray  # of its droplets while submerged; 0 if they are too small ever to resurface
     patience: np.ndarray  # hazard left before it next sinks, surfaces or refloats
     patches: np.ndarray
+    recovered_m3: np.ndarray  # by each of the scenario's recoveries
 
     @property
     def surface(self) -> np.ndarray:
@@ -77,5 +78,5 @@ class Particles(NamedTuple):
         return float((weights * self.x_m).sum() / total), float((weights * self.y_m).sum() / total)
 
 
-DTYPES: tuple[Any, ...] = ("f4", "f4", "f4", "f8", "u1", "f4", "f4", "f4", "f4", PATCH)
+DTYPES: tuple[Any, ...] = ("f4", "f4", "f4", "f8", "u1", "f4", "f4", "f4", "f4", PATCH, "f8")
 """Of the fields of `Particles`, in order."""

@@ -6,15 +6,17 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, GetJsonSchemaHandler, model_validator
 
+from scem.engine.oil import adios
 from scem.engine.settings import Settings
 
 WATER_AT_60_F_KG_M3 = 999.016
+_ADIOS_SCHEMA = {"type": "object", "title": "ADIOS record", "required": ["sub_samples"]}
 
 Cut = tuple[Annotated[float, Field(ge=0, le=1)], Annotated[float, Field(ge=-50, le=1000)]]
 
 
 class Oil(Settings):
-    """A generic oil's name, or fresh oil's properties. All but one density can be estimated."""
+    """A generic oil's name, an ADIOS record, or a fresh oil's properties, of which a density is enough."""
 
     density_kg_m3: float = Field(ge=600, le=1100, description="At 15 °C; or give `api_gravity`")
     api_gravity: float | None = Field(default=None, ge=-2, le=100)
@@ -31,7 +33,7 @@ class Oil(Settings):
         default=None,
         min_length=2,
         max_length=200,
-        description="Pairs of share boiled off and °C, both rising",
+        description="Pairs of mass share boiled off and °C",
     )
 
     @model_validator(mode="before")
@@ -43,6 +45,8 @@ class Oil(Settings):
                     f"no oil has that name: use one of {', '.join(_GENERIC)}, or give properties"
                 )
             return {"name": given, **_GENERIC[given]}
+        if isinstance(given, dict) and adios.is_record(given):
+            given = adios.properties(given)
         if isinstance(given, dict) and given.get("density_kg_m3") is None:
             gravity = given.get("api_gravity")
             if not isinstance(gravity, int | float) or not -2 <= gravity <= 100:
@@ -64,7 +68,7 @@ class Oil(Settings):
         if handler.mode == "serialization":
             return properties
         handler.resolve_ref_schema(properties).pop("required", None)
-        return {"anyOf": [{"type": "string", "enum": list(_GENERIC)}, properties]}
+        return {"anyOf": [{"type": "string", "enum": list(_GENERIC)}, properties, _ADIOS_SCHEMA]}
 
     def completed(self) -> "Oil":
         """This oil, with what it lacks interpolated by density between the generic oils."""
@@ -108,8 +112,8 @@ _GENERIC = {
     "petrol": _generic(740, 0.6, 0.0, 1, 30, 55, 80, 105, 135, 200),
     "jet_fuel": _generic(800, 2, 0.0, 1, 145, 170, 190, 210, 230, 280),
     "marine_diesel": _generic(840, 6, 0.0, 1, 160, 225, 275, 305, 335, 400),
-    "light_crude": _generic(835, 8, 0.8, 5, 20, 90, 190, 290, 400, 680),
-    "medium_crude": _generic(880, 40, 0.9, 10, 30, 125, 255, 370, 490, 720),
+    "light_crude": _generic(835, 8, 0.8, 5, 20, 105, 210, 315, 430, 690),
+    "medium_crude": _generic(880, 40, 0.9, 10, 30, 145, 280, 395, 510, 720),
     "heavy_crude": _generic(940, 800, 0.7, 10, 60, 205, 340, 450, 560, 750),
     "intermediate_fuel_oil": _generic(965, 2500, 0.6, 10, 150, 240, 360, 470, 570, 750),
     "heavy_fuel_oil": _generic(985, 10_000, 0.3, 10, 160, 260, 390, 490, 590, 760),

@@ -139,11 +139,12 @@ def seed(scenario: Scenario, sources: list[Source], parameters: Parameters, coun
         status=np.where(released_s > 0, UNRELEASED, SURFACE).astype(np.uint8),
         released_s=released_s,
         stranded_s=np.full(total, np.nan, np.float32),
-        droplet_m=np.zeros(total, np.float32),
+        rise_m_s=np.zeros(total, np.float32),
         patience=chance.generator(scenario.seed, parameters.index, _SEEDING).standard_exponential(
             total, np.float32
         ),
         patches=np.concatenate(patches),
+        recovered_m3=np.zeros(len(scenario.recoveries)),
     )
 
 

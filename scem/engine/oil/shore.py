@@ -5,16 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scem.engine import chance
 from scem.engine.coast import Coast
 from scem.engine.grid import Grid
+from scem.engine.oil.batch import Batch
 from scem.engine.oil.particles import OUTSIDE, STRANDED, SURFACE, Particles
 from scem.engine.sea.fields import clamp, nearest
-from scem.kernels import hot, inline, outlined, single, unsigned
+from scem.kernels import double, hot, inline, outlined, single
 
 SEGMENT_M = 250.0
 """Stranded oil is counted against the shore's capacity in squares of about this side."""
 MARGIN_M = 0.25
 """Particles keep this far from land, so that rounding to single precision cannot beach them."""
+
+_ROW, _COLUMN, _CELLS = range(3)
 
 LOAD = np.dtype([("stamp", "i8"), ("segment", "i8"), ("volume_m3", "f8")])
 
@@ -43,14 +47,6 @@ def load_rows(particles: int) -> int:
 @inline
 def is_inside(grid: Grid, x_m: float, y_m: float) -> bool:
     return 0 <= x_m - grid.x0_m < grid.nx * grid.dx_m and 0 <= y_m - grid.y0_m < grid.ny * grid.dy_m
-
-
-@inline
-def is_clear(shore: Shore, x_m: float, y_m: float, east_m: float, north_m: float) -> bool:
-    """Whether a move is too short to reach any land."""
-    row, column = nearest(shore.grid, x_m, y_m)
-    cells = max(abs(east_m) / shore.grid.dx_m, abs(north_m) / shore.grid.dy_m)
-    return cells + 1.01 < shore.clearance_cells[unsigned(row), unsigned(column)]
 
 
 @inline
@@ -112,7 +108,7 @@ def _load_row(shore: Shore, loads: Loads, x_m: float, y_m: float) -> int:
     return slot
 
 
-@inline
+@outlined
 def _accepts(
     shore: Shore, loads: Loads, particles: Particles, x_m: float, y_m: float, volume_m3: float
 ) -> bool:
@@ -121,7 +117,7 @@ def _accepts(
         loads.rows[-1].stamp = loads.stamp
         for k in range(len(particles.status)):
             if particles.status[k] == STRANDED:
-                slot = _load_row(shore, loads, particles.x_m[k], particles.y_m[k])
+                slot = _load_row(shore, loads, double(particles.x_m[k]), double(particles.y_m[k]))
                 loads.rows[slot].volume_m3 += particles.volume_m3[k]
     entry = loads.rows[_load_row(shore, loads, x_m, y_m)]
     if entry.volume_m3 >= loads.capacity_m3_m * _cells_per_segment(shore.grid) * shore.grid.dx_m:
@@ -131,32 +127,60 @@ def _accepts(
 
 
 @outlined
-def _move_near_land(
-    shore: Shore, loads: Loads, particles: Particles, i: int, east_m: float, north_m: float, end_s: float
+def move(
+    shore: Shore, loads: Loads, particles: Particles, batch: Batch, n: int, end_s: float, rows: np.ndarray
 ) -> None:
-    from_x, from_y = float(particles.x_m[i]), float(particles.y_m[i])
-    x_m, y_m, met = walk(shore, from_x, from_y, east_m, north_m, False)
-    if met:
-        if particles.status[i] == SURFACE and _accepts(
-            shore, loads, particles, x_m, y_m, particles.volume_m3[i]
-        ):
-            particles.status[i], particles.stranded_s[i] = STRANDED, end_s
-        else:
-            x_m, y_m, _ = walk(shore, from_x, from_y, east_m, north_m, True)
-    particles.x_m[i], particles.y_m[i] = x_m, y_m
+    """End a batch's moves: at sea, on the shore, or outside the box."""
+    _measure(shore.grid, batch, n, rows)
+    for k in range(n):
+        i, row, column = batch.particle[k], np.uint32(rows[_ROW, k]), np.uint32(rows[_COLUMN, k])
+        x_m, y_m = batch.x_m[k] + batch.east_m[k], batch.y_m[k] + batch.north_m[k]
+        if rows[_CELLS, k] >= single(shore.clearance_cells[row, column]):
+            from_x, from_y = double(batch.x_m[k]), double(batch.y_m[k])
+            east_m, north_m = double(batch.east_m[k]), double(batch.north_m[k])
+            to_x, to_y, met = walk(shore, from_x, from_y, east_m, north_m, False)
+            if (
+                met
+                and particles.status[i] == SURFACE
+                and _accepts(shore, loads, particles, to_x, to_y, particles.volume_m3[i])
+            ):
+                particles.status[i], particles.stranded_s[i] = STRANDED, end_s
+            elif met:
+                to_x, to_y, _ = walk(shore, from_x, from_y, east_m, north_m, True)
+            x_m, y_m = single(to_x), single(to_y)
+            if not is_inside(shore.grid, to_x, to_y):
+                particles.status[i], particles.depth_m[i] = OUTSIDE, 0
+        particles.x_m[i], particles.y_m[i] = x_m, y_m
 
 
 @inline
-def move(
-    shore: Shore, loads: Loads, particles: Particles, i: int, east_m: float, north_m: float, end_s: float
-) -> None:
-    if is_clear(shore, particles.x_m[i], particles.y_m[i], east_m, north_m) or math.isnan(east_m + north_m):
-        particles.x_m[i] += east_m
-        particles.y_m[i] += north_m
-    else:
-        _move_near_land(shore, loads, particles, i, float(east_m), float(north_m), end_s)
-    if not is_inside(shore.grid, particles.x_m[i], particles.y_m[i]):
-        particles.status[i] = OUTSIDE
+def _measure(grid: Grid, batch: Batch, n: int, rows: np.ndarray) -> None:
+    """Each particle's coast cell, and the clearance within which its move needs following."""
+    x0_m, y0_m, per_dx, per_dy = (
+        single(grid.x0_m),
+        single(grid.y0_m),
+        single(1 / grid.dx_m),
+        single(1 / grid.dy_m),
+    )
+    nx, ny, zero, rim = single(grid.nx), single(grid.ny), single(0), single(0.01)
+    for k in range(n):
+        x, y = (batch.x_m[k] - x0_m) * per_dx, (batch.y_m[k] - y0_m) * per_dy
+        dx, dy = batch.east_m[k] * per_dx, batch.north_m[k] * per_dy
+        leaves = (x + dx < rim) | (x + dx > nx - rim) | (y + dy < rim) | (y + dy > ny - rim)
+        rows[_ROW, k], rows[_COLUMN, k] = clamp(y, zero, ny - rim), clamp(x, zero, nx - rim)
+        rows[_CELLS, k] = single(256) if leaves else max(abs(dx), abs(dy)) + single(1.02)
+
+
+@outlined
+def refloat(particles: Particles, first: int, stop: int, hazard: float, key: int) -> None:
+    """Stranded oil washes off again with a half-life."""
+    freed = 0
+    for i in range(first, stop):
+        particles.patience[i] -= single(hazard) * single(particles.status[i] == STRANDED)
+        freed += particles.patience[i] < 0
+    for i in range(first, stop if freed else first):
+        if particles.patience[i] < 0:
+            particles.status[i], particles.patience[i] = SURFACE, chance.exponential(chance.branch(key, i), 0)
 
 
 @hot
@@ -166,9 +190,9 @@ def displace(shore: Shore, x_m: np.ndarray, y_m: np.ndarray, to_x_m: np.ndarray,
     for i in range(len(x_m)):
         x = single(clamp(to_x_m[i], grid.x0_m + 1, grid.x0_m + grid.nx * grid.dx_m - 1))
         y = single(clamp(to_y_m[i], grid.y0_m + 1, grid.y0_m + grid.ny * grid.dy_m - 1))
-        row, column = nearest(grid, x, y)
+        row, column = nearest(grid, double(x), double(y))
         if _is_land(shore, row, column):
-            from_x, from_y = float(x_m[i]), float(y_m[i])
+            from_x, from_y = double(x_m[i]), double(y_m[i])
             x_m[i], y_m[i], _ = walk(shore, from_x, from_y, x - from_x, y - from_y, False)
         else:
             x_m[i], y_m[i] = x, y

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from scem.engine.oil.batch import Batch
 from scem.engine.sea.profiles import length
-from scem.kernels import inline, single
+from scem.kernels import inline, outlined, single
 
 OLDEST_S = 48 * 3600.0
 SOLID_CST = 1e5
@@ -48,9 +49,16 @@ def stretch(across_m: float, along_m: float, wind: complex) -> Stretch:
     )
 
 
-@inline
-def stretched(by: Stretch, east: float, north: float) -> tuple[float, float]:
-    return by.xx * east + by.xy * north, by.xy * east + by.yy * north
+@outlined
+def stretch_batch(batch: Batch, n: int, by: Stretch, places: np.ndarray) -> None:
+    """Begin each particle's move with the move of its place in the disc."""
+    if by.xx == 0 and by.yy == 0:
+        for k in range(n):
+            batch.east_m[k] = batch.north_m[k] = 0
+        return
+    for k in range(n):
+        east, north = places[0, batch.particle[k]], places[1, batch.particle[k]]
+        batch.east_m[k], batch.north_m[k] = by.xx * east + by.xy * north, by.xy * east + by.yy * north
 
 
 @inline
@@ -58,7 +66,7 @@ def _power_3_4(value: float) -> float:
     return math.sqrt(value * math.sqrt(value))
 
 
-@inline
+@outlined
 def spread(patch: Any, oil: Any, wind: complex, age_s: float, span_s: float) -> Stretch:
     """Grow a patch to Lehr's area at the end of a span, and return the stretch that does it.
 

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from scem.engine.oil.adios import DENSITY_LOSS_PER_K, KELVIN, VISCOSITY_SCALE_K
+from scem.engine.oil.particles import OUTSIDE, SUBMERGED
 from scem.engine.oil.properties import Oil
 from scem.engine.rules import GRAVITY_M_S2, OilRules
 from scem.engine.sea.fields import clamp
 from scem.engine.settings import Physics
-from scem.kernels import inline
+from scem.kernels import inline, outlined, summing
 
-KELVIN = 273.15
 GAS_CONSTANT_J_MOL_K = 8.314
 COMPONENTS = 40
 CURVE_POINTS, CURVE_STEP = 192, 0.125
@@ -38,9 +39,11 @@ OIL = np.dtype(
 def tabulate(oil: Oil, physics: Physics) -> np.ndarray:
     whole: Any = oil.completed()
     warmth_c = physics.water_temperature_c
-    viscosity_cst = whole.viscosity_cst * math.exp(5000 * (1 / (KELVIN + warmth_c) - 1 / (KELVIN + 15)))
+    viscosity_cst = whole.viscosity_cst * math.exp(
+        VISCOSITY_SCALE_K * (1 / (KELVIN + warmth_c) - 1 / (KELVIN + 15))
+    )
     row = (
-        whole.density_kg_m3 * (1 - 8e-4 * (warmth_c - 15)),
+        whole.density_kg_m3 * (1 - DENSITY_LOSS_PER_K * (warmth_c - 15)),
         viscosity_cst,
         min(max(1.5 * math.sqrt(viscosity_cst), 1.0), 10.0),
         whole.interfacial_tension_n_m,
@@ -78,17 +81,20 @@ def evaporation_curve(cuts: np.ndarray, temperature_k: float) -> np.ndarray:
 
 
 @inline
-def thick_part_m(patch: Any, oil: Any, age_s: float) -> float:
+def thick_part_m(patch: Any, oil: Any, aired: float, age_s: float) -> float:
     """The thickness of the part of a slick that holds its volume, by Fay's gravity-viscous law."""
     buoyancy = max(1 - oil.density_kg_m3 / oil.water_density_kg_m3, 0.005) * GRAVITY_M_S2
-    cubed = buoyancy * patch.slick_m3**2 * age_s * math.sqrt(age_s / oil.water_viscosity_m2_s)
-    return max(patch.slick_m3 / (patch.source_m2 + math.pi * 1.21**2 * cubed ** (1 / 3)), THINNEST_M)
+    volume_m3 = patch.slick_m3 * max(aired, 1e-6)
+    cubed = buoyancy * volume_m3**2 * age_s * math.sqrt(age_s / oil.water_viscosity_m2_s)
+    return max(volume_m3 / (patch.source_m2 + math.pi * 1.21**2 * cubed ** (1 / 3)), THINNEST_M)
 
 
 @inline
-def evaporate(patch: Any, oil: Any, wind_m_s: float, age_s: float, span_s: float) -> float:
+def evaporate(patch: Any, oil: Any, wind_m_s: float, aired: float, age_s: float, span_s: float) -> float:
     """Expose a patch to the air, at a transfer speed of 0.0025 U^0.78. Returns the share of it left."""
-    patch.exposure += 0.0025 * max(wind_m_s, 1.0) ** 0.78 * span_s / thick_part_m(patch, oil, age_s)
+    patch.exposure += (
+        0.0025 * max(wind_m_s, 1.0) ** 0.78 * aired * span_s / thick_part_m(patch, oil, aired, age_s)
+    )
     place = clamp(math.log(1 + patch.exposure) / CURVE_STEP, 0.0, CURVE_POINTS - 1.001)
     below, before = int(place), patch.evaporated_share
     curve = oil.evaporated
@@ -114,16 +120,36 @@ def update_properties(patch: Any, oil: Any) -> None:
     patch.viscosity_cst = oil.viscosity_cst * math.exp(oil.thickening * patch.evaporated_share + crowding)
 
 
-@inline
+@outlined
 def weather(
-    patch: Any, oil: Any, rules: OilRules, wind_m_s: float, aired: float, age_s: float, span_s: float
+    patch: Any, status: np.ndarray, oil: Any, rules: OilRules, wind_m_s: float, age_s: float, span_s: float
 ) -> float:
-    """Age a patch over a span that ends at `age_s`, with the share `aired` of it in the air.
-
-    Returns the share of its volume that is left.
-    """
-    left = evaporate(patch, oil, wind_m_s, age_s - span_s / 2, aired * span_s) if rules.evaporation else 1.0
+    """Age a patch over a span that ends at `age_s`. Returns the share of its volume that is left."""
+    left = 1.0
+    if rules.evaporation:
+        under = 0
+        for i in range(patch.first, patch.next):
+            under += status[i] == SUBMERGED
+        left = evaporate(
+            patch, oil, wind_m_s, 1 - under / (patch.next - patch.first), age_s - span_s / 2, span_s
+        )
     if rules.emulsification:
         emulsify(patch, oil, wind_m_s, span_s)
     update_properties(patch, oil)
     return left
+
+
+@outlined
+def shrink(patch: Any, status: np.ndarray, volume_m3: np.ndarray, left: float) -> None:
+    """Take what has evaporated from a patch's particles. Oil that has left the box stays as it left."""
+    patch.evaporated_m3 += _take(volume_m3, status, patch.first, patch.next, 1 - left)
+
+
+@summing
+def _take(volume_m3: np.ndarray, status: np.ndarray, first: int, stop: int, share: float) -> float:
+    lost_m3 = 0.0
+    for i in range(first, stop):
+        loss_m3 = volume_m3[i] * share if status[i] != OUTSIDE else 0.0
+        volume_m3[i] -= loss_m3
+        lost_m3 += loss_m3
+    return lost_m3

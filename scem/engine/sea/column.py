@@ -15,6 +15,8 @@ from scem.engine.sea.waves import Waves
 from scem.kernels import inline, outlined, single
 
 WHITECAP_WIND_M_S = 5.0
+STILL_WAVENUMBERS = 6.0
+"""Waves mix no deeper than this many times 1/k."""
 
 COLUMN = np.dtype(
     [
@@ -41,6 +43,9 @@ COLUMN = np.dtype(
         ("wave_height_m", "f4"),
         ("wave_period_s", "f4"),
         ("seabed_m", "f4"),
+        ("mixing_m2_s", "f4"),  # vertical diffusivity is this times exp(−2kz)
+        ("intrusion_m", "f4"),  # the mean depth that breakers push oil to
+        ("intrusion_stretch", "f4"),  # exp(kz) there
     ],
     align=True,
 )
@@ -68,7 +73,7 @@ def fill_column(column: Any, sea: Sea, moment: Moment, x_m: float, y_m: float) -
     heading = column.wind * (1 / wind_m_s) if wind_m_s > 1e-6 else 1 + 0j
     fetch_m = fetch_along(basin.fetch_m, row, cell, heading)
     young = waves.wind_sea(wind_m_s, heading, column.current, fetch_m, column.seabed_m)
-    _fill_waves(column, sea, young, _given_waves(sea, moment, in_air))
+    _fill_waves(column, sea.rules, weights, young, _given_waves(sea.block.waves, moment, in_air))
     _fill_drift(column, sea.rules, fields.pair(sea.block.ekman_wind, moment, in_air, 0) + wind_error, heading)
     _fill_breaking(column, sea.rules, wind_m_s)
 
@@ -76,16 +81,20 @@ def fill_column(column: Any, sea: Sea, moment: Moment, x_m: float, y_m: float) -
     uniform = complex(weights[correction.DRIFT_EAST_M_S], weights[correction.DRIFT_NORTH_M_S])
     column.drift = (column.surface + uniform) * column.scale
     cell_m2 = 1 / (1 / basin.grid.dx_m**2 + 1 / basin.grid.dy_m**2) / column.scale
-    column.diffusivity_m2_s = sea.rules.smagorinsky * fields.strain_per_s(sea, moment, row, cell) * cell_m2
+    column.diffusivity_m2_s = (
+        sea.rules.smagorinsky
+        * fields.strain_per_s(basin.grid, sea.block.current, moment, row, cell)
+        * cell_m2
+    )
 
 
 @inline
-def _given_waves(sea: Sea, moment: Moment, at: fields.Corners) -> Waves:
+def _given_waves(frames: np.ndarray, moment: Moment, at: fields.Corners) -> Waves:
     """From wave forcing, with NaN for whatever it lacks."""
-    if math.isnan(sea.block.waves[moment.frame, at.south, at.west, 0]):
+    if math.isnan(frames[moment.frame, at.south, at.west, 0]):
         return Waves(math.nan, math.nan, complex(math.nan, math.nan))
-    size = fields.pair(sea.block.waves, moment, at, 0)
-    return Waves(size.real, size.imag, fields.pair(sea.block.waves, moment, at, 2))
+    size = fields.pair(frames, moment, at, 0)
+    return Waves(size.real, size.imag, fields.pair(frames, moment, at, 2))
 
 
 @inline
@@ -99,9 +108,9 @@ def _overridden(modelled: Waves, given: Waves) -> Waves:
 
 
 @inline
-def _fill_waves(column: Any, sea: Sea, young: Waves, given: Waves) -> None:
-    seabed_m, weights = column.seabed_m, sea.coefficients
-    old = waves.swell(sea.rules, column.current, seabed_m)
+def _fill_waves(column: Any, rules: SeaRules, weights: np.ndarray, young: Waves, given: Waves) -> None:
+    seabed_m = column.seabed_m
+    old = waves.swell(rules, column.current, seabed_m)
     total = _overridden(waves.combined(young, old), given)
     rest = _overridden(old, given) if old.height_m > 0 else total
     taller, longer = weights[correction.LOG_WAVE_HEIGHT], weights[correction.LOG_WAVE_PERIOD]
@@ -117,7 +126,7 @@ def _fill_waves(column: Any, sea: Sea, young: Waves, given: Waves) -> None:
         young, spectrum.WIND_SEA_ALIGNMENT, seabed_m
     )
     column.swell_stokes, column.swell_wavenumber = waves.stokes_drift(old, spectrum.SWELL_ALIGNMENT, seabed_m)
-    if not sea.rules.stokes:
+    if not rules.stokes:
         column.sea_stokes = column.swell_stokes = 0j
 
 
@@ -142,6 +151,11 @@ def _fill_drift(column: Any, rules: SeaRules, ekman_wind: complex, heading: comp
 def _fill_breaking(column: Any, rules: SeaRules, wind_m_s: float) -> None:
     """The sea's part of each entrainment law. `oil.entrainment` has the whole of them."""
     height_m, period_s = column.wave_height_m, column.wave_period_s
+    column.mixing_m2_s = 0.028 * height_m**2 / period_s
+    column.intrusion_m = min(1.35 * height_m, column.seabed_m)
+    column.intrusion_stretch = np.exp(
+        min(column.peak_wavenumber * column.intrusion_m, single(STILL_WAVENUMBERS))
+    )
     whitecaps = wind_m_s > WHITECAP_WIND_M_S
     column.droplet_factor = height_m ** single(-0.518) if whitecaps or rules.tkalich else 1.0
     if rules.tkalich:

@@ -9,7 +9,7 @@ from scem.engine.correction import Correction, Modes
 from scem.engine.flow.history import FlowBlock
 from scem.engine.grid import Grid
 from scem.engine.rules import SeaRules
-from scem.kernels import inline, single, unsigned
+from scem.kernels import inline, single, summing, unsigned
 
 _ONE = single(1)
 
@@ -101,11 +101,22 @@ def pair(frames: np.ndarray, moment: Moment, at: Corners, first: int) -> complex
     )
 
 
+@summing
+def _weighted_sums(
+    vectors: np.ndarray, row: int, column: int, weights: np.ndarray, first: int
+) -> tuple[float, float]:
+    u = v = single(0)
+    for k in range(unsigned(vectors.shape[3])):
+        u += vectors[row, column, 0, k] * weights[first + k]
+        v += vectors[row, column, 1, k] * weights[first + k]
+    return u, v
+
+
 @inline
 def modal(modes: Modes, coefficients: np.ndarray, first: int, x_m: float, y_m: float) -> complex:
     """Σ aₖ φₖ(x), for the coefficients from `first` on."""
-    vectors, count = modes.vectors, modes.vectors.shape[3]
-    if count == 0:
+    vectors = modes.vectors
+    if vectors.shape[3] == 0:
         return 0j
     at = corners(modes.grid, x_m, y_m)
     east = north = single(0)
@@ -114,28 +125,24 @@ def modal(modes: Modes, coefficients: np.ndarray, first: int, x_m: float, y_m: f
         column, column_weight = (at.east, at.across) if corner & 1 else (at.west, _ONE - at.across)
         weight = row_weight * column_weight
         if weight > 1e-5:
-            u = v = single(0)
-            for k in range(unsigned(count)):
-                u += vectors[row, column, 0, k] * coefficients[unsigned(first) + k]
-                v += vectors[row, column, 1, k] * coefficients[unsigned(first) + k]
+            u, v = _weighted_sums(vectors, row, column, coefficients, unsigned(first))
             east, north = east + weight * u, north + weight * v
     return complex(east, north)
 
 
 @inline
-def set_coefficients(sea: Sea, time_s: float) -> None:
-    knots = sea.correction.knots
-    place = clamp((time_s - sea.correction.start_s) / sea.correction.interval_s, 0.0, len(knots) - 1.0)
+def set_coefficients(correction: Correction, time_s: float, coefficients: np.ndarray) -> None:
+    knots = correction.knots
+    place = clamp((time_s - correction.start_s) / correction.interval_s, 0.0, len(knots) - 1.0)
     before = int(place)
     after, share = min(before + 1, len(knots) - 1), single(place - before)
     for k in range(knots.shape[1]):
-        sea.coefficients[k] = knots[before, k] + share * (knots[after, k] - knots[before, k])
+        coefficients[k] = knots[before, k] + share * (knots[after, k] - knots[before, k])
 
 
 @inline
-def strain_per_s(sea: Sea, moment: Moment, row: int, column: int) -> float:
+def strain_per_s(grid: Grid, current: np.ndarray, moment: Moment, row: int, column: int) -> float:
     """√(T² + S²), the tension and shear of the solver's current, by central differences."""
-    grid, current = sea.basin.grid, sea.block.current
     west, east = max(column - 1, 0), min(column + 1, grid.nx - 1)
     south, north = max(row - 1, 0), min(row + 1, grid.ny - 1)
     per_dx, per_dy = 1 / (max(east - west, 1) * grid.dx_m), 1 / (max(north - south, 1) * grid.dy_m)

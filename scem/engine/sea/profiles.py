@@ -15,6 +15,7 @@ EDDY_VISCOSITY_S = 4.3e-4
 LEAST_CORIOLIS_PER_S = 2 * EARTH_ROTATION_RAD_S * math.sin(math.radians(10))
 SHEAR_DEPTH_M = 0.037
 TIDAL_PROFILE_EXPONENT = 1 / 6
+_NEGLIGIBLE = single(12)
 
 
 @inline
@@ -60,22 +61,24 @@ def ekman_decay_per_m(wind_m_s: float, rules: SeaRules) -> float:
 @inline
 def tidal_profile(depth_m: float, seabed_m: float) -> float:
     """Share of the surface current left at a depth: (1 − z/h)^(1/6)."""
-    return float(single(max(1 - depth_m / seabed_m, 0.0)) ** single(TIDAL_PROFILE_EXPONENT))
+    return max(single(1) - depth_m / seabed_m, single(0)) ** single(TIDAL_PROFILE_EXPONENT)
 
 
 @inline
 def decay(exponent: float) -> float:
-    return float(np.exp(single(-exponent))) if exponent < 12 else 0.0
+    return np.exp(-exponent) if exponent < _NEGLIGIBLE else single(0)
 
 
 @inline
-def water_velocity(node: Any, depth_m: float, rules: SeaRules) -> complex:
-    """Tidal flow, the Ekman spiral, Stokes drift and wind shear at a depth."""
-    phase = node.ekman_decay_per_m * depth_m
-    return (
-        node.tidal * tidal_profile(depth_m, node.seabed_m)
-        + node.ekman * decay(phase) * rotation(-hemisphere(rules) * min(phase, 12.0))
-        + node.sea_stokes * decay(2 * node.sea_wavenumber * depth_m)
-        + node.swell_stokes * decay(2 * node.swell_wavenumber * depth_m)
-        + node.shear * decay(2 * math.pi * depth_m / SHEAR_DEPTH_M)
+def water_velocity(column: Any, depth_m: float, side: float) -> complex:
+    """Tidal flow, the Ekman spiral, Stokes drift and wind shear at a depth. `side` is the `hemisphere`."""
+    phase, twice_m = min(column.ekman_decay_per_m * depth_m, _NEGLIGIBLE), single(2) * depth_m
+    velocity = (
+        column.tidal * tidal_profile(depth_m, column.seabed_m)
+        + column.ekman * decay(phase) * rotation(-side * phase)
+        + column.sea_stokes * decay(column.sea_wavenumber * twice_m)
+        + column.shear * decay(single(2 * math.pi / SHEAR_DEPTH_M) * depth_m)
     )
+    if column.swell_stokes != 0:
+        velocity += column.swell_stokes * decay(column.swell_wavenumber * twice_m)
+    return velocity

@@ -1,0 +1,114 @@
+"""The oil of one member in the cells of a map."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from scem.engine.grid import Frame, Grid
+from scem.engine.oil.particles import STRANDED, SUBMERGED, SURFACE, Particles
+from scem.kernels import inline, kernel, single, unsigned
+
+TRACE = 1e-3
+"""A particle with less than this share of the mean released volume no longer counts as oil."""
+MOST_SWEEPS = 16
+
+ON_SURFACE, ASHORE, UNDER = (1 << status for status in (SURFACE, STRANDED, SUBMERGED))
+
+
+class Footprint(NamedTuple):
+    cells: np.ndarray  # row × nx + column
+    volume_m3: np.ndarray
+
+
+def trace_m3(cloud: Particles) -> float:
+    return TRACE * sum(cloud.patches["released_m3"].tolist()) / len(cloud.x_m)
+
+
+def footprint(cloud: Particles, grid: Grid, statuses: int) -> Footprint:
+    """`statuses` is a sum of `ON_SURFACE`, `ASHORE` and `UNDER`."""
+    return Footprint(
+        *_tally(grid, cloud.x_m, cloud.y_m, cloud.volume_m3, cloud.status, statuses, trace_m3(cloud))
+    )
+
+
+def swept(before: Particles, after: Particles, grid: Grid, statuses: int) -> list[Footprint]:
+    """Footprints between two times, close enough together that oil skips no cell."""
+    parts = math.ceil(
+        min(_longest_move_m(before.x_m, before.y_m, after.x_m, after.y_m) / grid.dx_m, MOST_SWEEPS)
+    )
+    if parts < 2:
+        return []
+    east_m, north_m = after.x_m - before.x_m, after.y_m - before.y_m
+    return [
+        footprint(
+            before._replace(x_m=before.x_m + share * east_m, y_m=before.y_m + share * north_m), grid, statuses
+        )
+        for share in np.arange(1, parts, dtype=np.float32) / parts
+    ]
+
+
+def cell_areas_m2(grid: Grid, frame: Frame) -> np.ndarray:
+    """By row."""
+    return grid.dx_m * grid.dy_m / frame.scale(grid.y_m) ** 2
+
+
+def thickness_um(cloud: Particles, grid: Grid, frame: Frame) -> np.ndarray:
+    """`[row, column]`: the mean over each cell of the surface oil, without the water of its emulsion."""
+    cells, volume_m3 = footprint(cloud, grid.plain(), ON_SURFACE)
+    thickness = np.zeros(grid.ny * grid.nx)
+    thickness[cells] = 1e6 * volume_m3 / cell_areas_m2(grid, frame)[cells // grid.nx]
+    return thickness.reshape(grid.ny, grid.nx)
+
+
+@inline
+def counts(status: int, volume_m3: float, statuses: int, least_m3: float) -> bool:
+    return ((statuses >> status) & 1 == 1) & (volume_m3 > least_m3)
+
+
+@kernel
+def _tally(
+    grid: Grid,
+    x_m: np.ndarray,
+    y_m: np.ndarray,
+    volume_m3: np.ndarray,
+    status: np.ndarray,
+    statuses: int,
+    least_m3: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Sums over only the span of cells that holds oil, so that a large map costs no more."""
+    x0_m, y0_m, per_dx, per_dy = (
+        single(grid.x0_m),
+        single(grid.y0_m),
+        single(1 / grid.dx_m),
+        single(1 / grid.dy_m),
+    )
+    cells = np.empty(len(x_m), np.int32)
+    first, last = grid.nx * grid.ny, -1
+    for i in range(len(x_m)):
+        x, y = np.floor((x_m[i] - x0_m) * per_dx), np.floor((y_m[i] - y0_m) * per_dy)
+        counted = (
+            counts(status[i], volume_m3[i], statuses, least_m3)
+            & (x >= 0)
+            & (x < grid.nx)
+            & (y >= 0)
+            & (y < grid.ny)
+        )
+        cell = int(y) * grid.nx + int(x) if counted else -1
+        cells[i], first, last = cell, min(first, cell if counted else first), max(last, cell)
+    sums = np.zeros(max(last - first + 1, 0))
+    for i in range(len(x_m)):
+        if cells[i] >= 0:
+            sums[unsigned(cells[i] - first)] += volume_m3[i]
+    held = np.flatnonzero(sums)
+    return held + first, sums[held]
+
+
+@kernel
+def _longest_move_m(
+    from_x_m: np.ndarray, from_y_m: np.ndarray, to_x_m: np.ndarray, to_y_m: np.ndarray
+) -> int:
+    longest_m = 0
+    for i in range(len(from_x_m)):
+        longest_m = max(longest_m, int(np.int32(abs(to_x_m[i] - from_x_m[i]) + abs(to_y_m[i] - from_y_m[i]))))
+    return longest_m
