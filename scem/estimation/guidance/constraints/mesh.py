@@ -104,9 +104,11 @@ def _open_squares(grid: Grid, closed: np.ndarray, zones: shapely.Geometry) -> np
         touched, covered = some[level][row, column], every[level][row, column]
         if not zones.is_empty:
             low, high = _corner(grid, level, row, column), _corner(grid, level, row + 1, column + 1)
-            boxes = shapely.box(*low, *high)
-            touched |= shapely.intersects(zones, boxes)
-            covered |= shapely.contains(zones, boxes)
+            boxes, (west, south, east, north) = np.stack([*low, *high]), zones.bounds
+            near = ~covered & (boxes[0] <= east) & (boxes[1] <= north) & (boxes[2] >= west) & (boxes[3] >= south)
+            squares = shapely.box(*boxes[:, near])
+            touched[near] |= shapely.intersects(zones, squares)
+            covered[near] |= shapely.contains(zones, squares)
         found.append(np.stack([np.full(len(row), level), row, column])[:, ~touched])
         row = (2 * row[touched & ~covered, None] + np.array([0, 0, 1, 1])).ravel()
         column = (2 * column[touched & ~covered, None] + np.array([0, 1, 0, 1])).ravel()

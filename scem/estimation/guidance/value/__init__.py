@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scem.estimation.estimate import Estimate
-from scem.estimation.guidance.value.hunt import Hunt
+from scem.estimation.guidance.value.hunt import SECOND_LOOK_GAIN, Hunt
 from scem.estimation.guidance.value.places import Places
 from scem.estimation.guidance.value.posterior import Posterior, Readings
 from scem.estimation.guidance.value.prospect import Prospect
@@ -17,7 +17,6 @@ _REASONS = np.array(
         "The current and wind here bear on where the oil will go.",
         "The oil's thickness here shows where the slick and its edges are.",
         "The slick, or a part of it, has not been found and may be here.",
-        "Oil was reported here once, and needs a second look.",
     ],
     object,
 )
@@ -65,7 +64,8 @@ class Value:
         flow, oil, looks = removed[:, :-1].sum(axis=1), removed[:, -1], survey.at_sea * ("oil" in sensors)
         found = looks * self._hunt.finding(xy_m, knot, self._posterior)
         checked = looks * self._hunt.checking(xy_m)
-        reason = _REASONS[np.argmax([np.full(len(xy_m), _NOTHING), flow, oil, found, checked], axis=0)]
+        reason = _REASONS[np.argmax([np.full(len(xy_m), _NOTHING), flow, oil, found], axis=0)]
+        reason[checked > SECOND_LOOK_GAIN / 2] = "Oil was reported here once, and needs a second look."
         return Gains(np.clip(flow + np.maximum(oil, found) + checked, 0, 1).astype(float), reason)
 
     def commit(self, xy_m: np.ndarray, time_s: float, sensors: frozenset[str]) -> None:
