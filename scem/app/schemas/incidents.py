@@ -144,7 +144,7 @@ class Guidance(Body):
     strategy: Strategy = "guided"
     separation_m: Number = Field(100.0, ge=0, le=10_000, description="Kept between platforms.")
     silence_s: Number = Field(3600.0, gt=0, le=1e7, description="After this, a platform counts as silent.")
-    vessel: Place | None = Field(None, description="Where ranges are measured from, if no vessel reports.")
+    vessel: Place | None = Field(None, description="Of ranges. By default, the first `vessel` platform.")
 
 
 EXAMPLE = {

@@ -13,6 +13,7 @@ from scem.estimation.guidance.constraints.pilot import Pilot
 from scem.estimation.guidance.constraints.separation import Traffic
 from scem.estimation.guidance.fleet import Platform, Position, Rules
 
+FURTHEST_OUTSIDE_M = 500_000.0
 QUAY_M = 1000.0
 """A boat whose base is ashore returns to open water at most this far from it."""
 
@@ -38,10 +39,7 @@ class Briefing:
             raise NoRoute("Other platforms' range is measured from it, so its crew steers it.")
         assert platform.max_speed_m_s
         position = self._positions[platform.id]
-        if platform.afloat and not self._scenario.coast.grid.contains(*position):
-            raise NoRoute("It is outside the incident's box, where the coast is unknown. Bring it inside.")
-        if platform.afloat and self._scenario.coast.is_land(*position):
-            raise NoRoute("By the incident's coastline it is on land. Steer it to open water by hand.")
+        self._check_position(position, platform.afloat)
         chart = chart_for(self._scenario, platform.kind, self._rules.zones)
         motion = Motion(self._frame, platform.max_speed_m_s, self._currents if platform.afloat else None)
         tether = self._range(platform, motion)
@@ -52,6 +50,17 @@ class Briefing:
         if endurance and not pilot.at_base and not pilot.can_return(self._now_s):
             raise NoRoute(_stranded(endurance, pilot.footing))
         return pilot
+
+    def _check_position(self, position: np.ndarray, afloat: bool) -> None:
+        grid = self._scenario.coast.grid
+        corner = np.array([grid.x0_m, grid.y0_m])
+        outside_m = position - np.clip(position, corner, corner + np.array([grid.width_m, grid.height_m]))
+        if np.linalg.norm(outside_m) > FURTHEST_OUTSIDE_M:
+            raise NoRoute("It is hundreds of kilometres from the incident's box. Check its position.")
+        if afloat and not grid.contains(*position):
+            raise NoRoute("It is outside the incident's box, where the coast is unknown. Bring it inside.")
+        if afloat and self._scenario.coast.is_land(*position):
+            raise NoRoute("By the incident's coastline it is on land. Steer it to open water by hand.")
 
     def _range(self, platform: Platform, motion: Motion) -> Range | None:
         if platform.range_m is None:

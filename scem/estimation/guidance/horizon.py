@@ -17,6 +17,7 @@ from scem.estimation.guidance.replanning import Memory, stood_down
 from scem.estimation.guidance.search import NEGLIGIBLE_GAIN, Search, Value, measure_at
 
 INTERVALS = 4
+MOST_PLATFORMS = 50
 MOST_INTERVALS_HOME = 96
 MOST_WAITS = 4
 
@@ -45,6 +46,8 @@ def plan_fleet(situation: Situation, fleet: Sequence[Platform], rules: Rules, pr
         try:
             if verdict := stood_down(platform, rules, now_s):
                 routes[platform.id] = Route(platform.id, *verdict, (platform.lon, platform.lat), now_s)
+            elif len(pilots) == MOST_PLATFORMS:
+                raise NoRoute(f"At most {MOST_PLATFORMS} platforms are guided at once. Pause another.")
             else:
                 pilots.append(briefing.pilot(platform))
         except NoRoute as reason:

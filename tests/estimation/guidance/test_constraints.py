@@ -106,6 +106,18 @@ def test_a_leg_goes_round_a_buoy_in_its_way():
     assert 3000 < length_to_m(SEA, route, (3000, 0)) < 3600
 
 
+def test_top_speed_holds_on_a_long_passage_near_the_pole():
+    world = World(lat=80)
+    (route,) = routes(world, [world.platform("a", "uav", 0, -400_000, 20.0)], (0, 0))
+    assert route.waypoints
+
+
+def test_platforms_past_the_limit_are_told_so():
+    fleet = [SEA.platform(f"p{k}", "uav", 300 * k - 8000, 0, 20.0) for k in range(51)]
+    found = SEA.plan(Spots((0, 5000), [0.5]), fleet).routes
+    assert ["At most 50" in route.reason for route in found] == [False] * 50 + [True]
+
+
 HOME = {"base": SEA.degrees(0, 0)}
 NO_FLY = Rules(zones=(SEA.zone("no-fly", shapely.box(-100, -100, 100, 100)),))
 
@@ -115,6 +127,7 @@ NO_FLY = Rules(zones=(SEA.zone("no-fly", shapely.box(-100, -100, 100, 100)),))
     [
         (ISLAND, 0, {}, None, "on land"),
         (SEA, 30000, {}, None, "outside the incident's box"),
+        (SEA, 3e6, {}, None, "Check its position"),
         (LAKE, 0, {}, None, "cut off by land"),
         (World(current=(2.5, 0)), 0, {}, None, "current that is faster"),
         (SEA, 0, {"range_m": 2000, **HOME}, None, "beyond its range"),

@@ -105,7 +105,9 @@ def _open_squares(grid: Grid, closed: np.ndarray, zones: shapely.Geometry) -> np
         if not zones.is_empty:
             low, high = _corner(grid, level, row, column), _corner(grid, level, row + 1, column + 1)
             boxes, (west, south, east, north) = np.stack([*low, *high]), zones.bounds
-            near = ~covered & (boxes[0] <= east) & (boxes[1] <= north) & (boxes[2] >= west) & (boxes[3] >= south)
+            near = (
+                ~covered & (boxes[0] <= east) & (boxes[1] <= north) & (boxes[2] >= west) & (boxes[3] >= south)
+            )
             squares = shapely.box(*boxes[:, near])
             touched[near] |= shapely.intersects(zones, squares)
             covered[near] |= shapely.contains(zones, squares)

@@ -49,7 +49,9 @@ class Motion:
 
     def follow(self, path: np.ndarray, start_s: float, end_s: float) -> Passage | None:
         """Go at full speed until the path or the time ends. None if the current outruns the platform."""
-        corners_m = np.append(0.0, np.cumsum(self.distance_m(path[:-1], path[1:])))
+        # The frame's scale varies along a long leg. The lesser end's keeps every part of it within reach.
+        scale = self.frame.scale(path[:, 1])
+        corners_m = np.append(0.0, np.cumsum(np.hypot(*np.diff(path.T)) / np.minimum(scale[:-1], scale[1:])))
         reach_m = min(corners_m[-1], self.speed_m_s * (end_s - start_s))
         pieces = 1 if self.currents is None else min(MOST_PIECES, 1 + int(reach_m / PIECE_M))
         marks_m = np.sort(np.append(np.linspace(0, reach_m, pieces + 1), corners_m[corners_m < reach_m][1:]))
