@@ -82,7 +82,7 @@ def _tidied(value: Any, key: str) -> Any:
         tidy = {name.strip().lower(): _tidied(item, name.strip().lower()) for name, item in value.items()}
         return tidy if len(tidy) == len(value) else value
     if not isinstance(value, str):
-        return value
+        return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
     if key == "type":
         return _GEOMETRY_TYPES.get(keyword(value).replace("_", ""), value)
     if key in ("start", "end"):

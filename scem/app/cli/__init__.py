@@ -1,5 +1,6 @@
 """The `scem` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import io
 import os
 import sys
 from importlib.metadata import version
@@ -44,6 +45,8 @@ def main() -> None:
     # Members run side by side, and BLAS's own threads would only fight them for the cores.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[name] = "1"
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # Results are JSON, whatever the locale.
     try:
         app(prog_name="scem")
     except (InputError, NumericalError) as error:

@@ -77,7 +77,9 @@ class Dates:
         try:
             moment, zone = self._read(_plain(text))
         except (ValueError, KeyError, OverflowError):
-            raise ValueError(f"{text[:40]!r} is not a date and time.") from None
+            raise ValueError(
+                f"{text[:40]!r} is not a date and time." if text else "It has no time."
+            ) from None
         if moment.year not in _YEARS:
             raise ValueError(f"{text[:40]!r} is in the year {moment.year}.")
         chosen = (parse_zone(zone) if zone else None) or self._default_zone(zone)

@@ -37,6 +37,10 @@ def kind_of(role: str) -> str:
     return "speed" if role.startswith(("current_", "wind_")) and role != "wind_height" else "length"
 
 
+def either(fields: list[str]) -> str:
+    return " or ".join(filter(None, (", ".join(fields[:-1]), fields[-1])))
+
+
 def parse_mapping(pairs: list[str]) -> dict[str, str]:
     """A mapping from `key=value` texts, as flags and queries give it."""
     if bad := [pair for pair in pairs if "=" not in pair]:

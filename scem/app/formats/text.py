@@ -33,12 +33,17 @@ def decode_text(data: bytes, field: str = "file", notes: list[str] | None = None
         if notes is None or encoding != "utf-8-sig":
             cause = f"Line {line} is not valid {encoding.removesuffix('-sig').upper()} text."
             raise InputError(field, cause, "Save the file with UTF-8 encoding.") from None
+        mixed = data.decode(encoding, "surrogateescape")
+        strays = len(_SURROGATE.findall(mixed))
+        if sum(not character.isascii() for character in mixed[:200_000]) > 3 * strays:
+            notes.append(f"Line {line} has a byte that is not UTF-8. Such bytes were taken to be cp1252.")
+            return _unfenced(
+                _SURROGATE.sub(lambda s: bytes([ord(s[0]) & 255]).decode("cp1252", "replace"), mixed)
+            )
         encoding = _code_page(data)
         notes.append(f"Line {line} is not UTF-8, so the file's encoding was taken to be {encoding}.")
         text = data.decode(encoding, "replace")
-    if _FENCE.match(text):
-        text = _FENCE.sub("", text).rstrip().removesuffix("```")
-    return text
+    return _unfenced(text)
 
 
 def decode_json(data: bytes, field: str = "body", notes: list[str] | None = None) -> Any:
@@ -75,6 +80,10 @@ def keyword(text: str) -> str:
     """A name reduced to its lower-case words, joined by underscores: "Wind Speed (kn)" is wind_speed_kn."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
     return "_".join(re.findall(r"[^\W_]+", text.casefold()))
+
+
+def _unfenced(text: str) -> str:
+    return _FENCE.sub("", text).rstrip().removesuffix("```") if _FENCE.match(text) else text
 
 
 def _unicode_encoding(data: bytes) -> str:

@@ -75,7 +75,7 @@ def sources(path: Path, fields: list[str], mapping: dict[str, str], notes: list[
         if (source := _source(path, field, messages, mapping, notes))
     ]
     if not found:
-        cause = f"It holds no surface {' or '.join(fields)}, only: {', '.join(sorted(held)[:40])}."
+        cause = f"It holds no surface {roles.either(fields)}, only: {', '.join(sorted(held)[:40])}."
         raise InputError("file", cause, "Request the file again with those parameters.")
     return found
 

@@ -23,7 +23,7 @@ def sources(path: Path, fields: list[str], mapping: dict[str, str], notes: list[
         ignored = f" Not recognised: {', '.join(records.ignored[:20])}." if records.ignored else ""
         if records.items:
             records.refused.clear()
-        raise nothing_usable(records, f"It holds no {' or '.join(fields)}.{ignored}")
+        raise nothing_usable(records, f"It holds no {roles.either(wanted or fields)}.{ignored}")
     if records.refused:
         line, reason = min(records.refused)
         notes.append(f"{len(records.refused)} row(s) were left out. The first is line {line}: {reason}")

@@ -36,7 +36,7 @@ def read_records(path: Path, mapping: dict[str, str], notes: list[str], accepted
 
 def nothing_usable(records: Records, otherwise: str) -> InputError:
     if not records.refused:
-        return InputError("file", otherwise, "Check that it is whole, and map columns that have other names.")
+        return InputError("file", otherwise, "Map columns that have other names, like wind_speed=Speed.")
     line, reason = min(records.refused)
     return InputError(
         "file", f"No row can be used. Line {line}: {reason}", "Correct the file and send it again."

@@ -3,6 +3,7 @@
 import bisect
 import math
 import re
+import unicodedata
 from collections import Counter
 
 from scem.app.formats import roles, units
@@ -102,7 +103,8 @@ class _Reader:
             self._to_vector(field, values)
         if "wave_to" in values:
             values.setdefault("wave_from", (values.pop("wave_to") + 180) % 360)
-        return Record(line, time_s, values, self._cell(row, "platform"), self._cell(row, "id"))
+        platform = unicodedata.normalize("NFC", self._cell(row, "platform"))
+        return Record(line, time_s, values, platform, self._cell(row, "id"))
 
     def _cell(self, row: list[str], role: str) -> str:
         return row[self._place[role]] if role in self._place else ""

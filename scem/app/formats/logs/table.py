@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from scem.app.formats import roles, units
 from scem.app.formats.logs import columns
 from scem.app.formats.logs.columns import Column
 from scem.app.formats.text import keyword
@@ -41,7 +42,10 @@ def read_table(text: str, mapping: dict[str, str]) -> Table | None:
         return None
     rows = [(top + 1 + n, cells) for n, cells in _split(lines[top + 1 :], separator) if any(cells)]
     if rows and _is_units_row(rows[0][1], found):
-        found = _with_units(found, rows.pop(0))
+        number, cells = rows.pop(0)
+        found = [
+            _with_units(c, cell, number) for c, cell in zip(found, cells + [""] * len(found), strict=False)
+        ]
     is_ndbc = bool(_NDBC.match(lines[top]))
     above = " ".join(
         line for line in lines[:top] if re.search(r"time ?zone|times? (are |is )?in", line, re.I)
@@ -98,15 +102,16 @@ def _is_units_row(cells: list[str], found: list[Column]) -> bool:
     return any(known) and not any(re.match(r"[^\w(\[]*\d(?!$)|\d$|.*\d\d:\d\d:", cell) for cell in known)
 
 
-def _with_units(found: list[Column], row: tuple[int, list[str]]) -> list[Column]:
-    line, cells = row
-    result = list(found)
-    for place, (column, cell) in enumerate(zip(found, cells, strict=False)):
-        if column.role in columns.CLOCK_ROLES or (column.role and columns.fits(column.role, cell)):
-            result[place] = columns.with_units(column, cell, cell)
-        elif column.role.startswith(("current", "wind", "wave", "oil", "lon", "lat")) and keyword(cell):
-            cause = f"Line {line} gives {column.heading[:40]!r} in {cell[:40]!r}, an unknown unit."
-            raise InputError(
-                "file", cause, "Convert the column, or correct its units. Directions must be true."
-            )
-    return result
+def _with_units(column: Column, cell: str, line: int) -> Column:
+    """A column with the units from the row below its heading, which must agree with any in the heading."""
+    if column.role in columns.CLOCK_ROLES:
+        return columns.with_units(column, cell, cell)
+    is_measured = column.role.startswith(("current", "wind", "wave", "oil", "lon", "lat"))
+    if not is_measured or not keyword(cell) or f"_{column.units}".endswith(f"_{keyword(cell)}"):
+        return column
+    kind = roles.kind_of(column.role)
+    agree = not column.units or units.factor(column.units, kind) == units.factor(cell, kind)
+    if not (columns.fits(column.role, cell) and agree):
+        cause = f"Line {line} gives {column.heading[:40]!r} in {cell[:40]!r}, which does not fit it."
+        raise InputError("file", cause, "Convert the column, or correct its units. Directions must be true.")
+    return columns.with_units(column, cell, cell)

@@ -32,7 +32,10 @@ def read(data: bytes, notes: list[str]) -> list[Feature]:
 def _parse(data: bytes, notes: list[str]) -> Element:
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)
     legacy = declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
-    text = (data.decode(legacy) if legacy else decode_text(data, notes=notes)).strip()
+    try:
+        text = (data.decode(legacy) if legacy else decode_text(data, notes=notes)).strip()
+    except (LookupError, UnicodeError):
+        text = decode_text(data, notes=notes).strip()
     if "xsi:" in text and "xmlns:xsi" not in text:  # ArcGIS writes this prefix without declaring it.
         text = text.replace("xsi:schemaLocation", "schemaLocation")
     try:

@@ -177,7 +177,7 @@ def test_wind_is_taken_at_ten_metres_or_brought_there(plain, saved, layer, summa
 
 def test_wind_on_pressure_levels_is_not_surface_wind_nor_current(plain, saved, summary):
     aloft = layered(plain().rename(uo="u", vo="v"), "pressure_level", [1000, 500], 0, units="hPa")
-    with pytest.raises(InputError, match="is recognised"):
+    with pytest.raises(InputError, match="are recognised"):
         summary(saved(aloft))
 
 

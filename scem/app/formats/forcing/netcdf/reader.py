@@ -40,7 +40,7 @@ def sources(path: Path, fields: list[str], mapping: dict[str, str], notes: list[
                 notes.append(f"It gives no {field}. {refusal.cause} {refusal.remedy}")
     if found:
         return list(found.values())
-    cause = f"No {' or '.join(fields)} is recognised among its variables: {listing}."
+    cause = f"No {roles.either(fields)} are recognised among its variables: {listing}."
     raise refusals[0] if refusals else InputError("file", cause, "Map them, like current_east=NAME.")
 
 
