@@ -38,3 +38,9 @@ DATA ?= ../shared/data
 .PHONY: agreement
 agreement: setup .venv-opendrift/.installed
 	$(BIN)/python benchmarks/agreement/compare.py $(DATA) --peer-python .venv-opendrift/bin/python
+
+.PHONY: bench-service
+bench-service: setup
+	$(BIN)/python -m benchmarks.service_latency
+	$(BIN)/python -m benchmarks.service_crashes
+	$(BIN)/python -m benchmarks.service_load

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from scem.app import scenarios
-from scem.app.compiling import announce_compilation
+from scem.app.compiling import announce_compilation, timing_compilation
 from scem.app.config import Config
 from scem.app.executors import ensemble_executor
 from scem.app.formats.trajectories import write_trajectories
@@ -43,14 +43,19 @@ def run(path: Path, out: Path) -> FinalForecast:
     times_s = [*(now_s + hour * _HOUR_S for hour in range(int((end_s - now_s - 1e-3) // _HOUR_S) + 1)), end_s]
 
     began = time.perf_counter()
-    with ensemble_executor(Config.load()) as executor, Progress(console=console) as progress:
+    with (
+        ensemble_executor(Config.load()) as executor,
+        Progress(console=console) as progress,
+        timing_compilation() as compiling_s,
+    ):
         estimate = Tracker(scenario, executor).update(Log(scenario.start_s, scenario.step_s), now_s)
         clouds = _clouds(estimate, times_s, progress)
         write_trajectories(out, scenario.frame, times_s, clouds, {"title": body.name})
         final = shaped_forecast(estimate.forecast(end_s), 1, now_s)
+    simulation_s = time.perf_counter() - began - sum(compiling_s)
     for warning in final.warnings:
         console.print(f"Warning: {warning}")
-    return FinalForecast(**vars(final), assumptions=notes, simulation_s=round(time.perf_counter() - began, 3))
+    return FinalForecast(**vars(final), assumptions=notes, simulation_s=round(simulation_s, 3))
 
 
 def _clouds(estimate: Estimate, times_s: Sequence[float], progress: Progress) -> Iterator[Particles]:

@@ -2,7 +2,7 @@
 
 import contextlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,14 @@ class _Announcer(event.Listener):
 
 def announce_compilation(say: Callable[[str], Any]) -> None:
     event.register("numba:compile", _Announcer(say))
+
+
+@contextlib.contextmanager
+def timing_compilation() -> Iterator[list[float]]:
+    """A list that, after the block, sums to the seconds spent compiling kernels or loading them."""
+    seconds: list[float] = []
+    with event.install_timer("numba:compiler_lock", seconds.append):
+        yield seconds
 
 
 def exercise_kernels() -> None:

@@ -1,0 +1,40 @@
+# Set SCEM_ADMIN_TOKEN and POSTGRES_PASSWORD first, in a file named .env: see docs/deployment.md.
+services:
+  scem:
+    build: .
+    init: true
+    restart: unless-stopped
+    stop_grace_period: 30s
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    environment:
+      SCEM_ADMIN_TOKEN: "${SCEM_ADMIN_TOKEN:?set it to a long random text}"
+      SCEM_DATABASE_URL: postgresql://scem@database/scem
+      PGPASSWORD: "${POSTGRES_PASSWORD:?set it to a long random text}"
+    ports:
+      - "${SCEM_PUBLISH:-127.0.0.1:8000}:8000"
+    volumes:
+      - data:/data
+    depends_on:
+      database:
+        condition: service_healthy
+    logging: &bounded
+      driver: local
+
+  database:
+    image: postgres:15-bookworm
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: scem
+      POSTGRES_PASSWORD: "${POSTGRES_PASSWORD:?set it to a long random text}"
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      test: [CMD, pg_isready, --host=127.0.0.1, --username=scem]
+      interval: 5s
+      retries: 24
+    logging: *bounded
+
+volumes:
+  data:
+  database:
