@@ -12,13 +12,12 @@ from scem.app import scenarios
 from scem.app.compiling import announce_compilation, timing_compilation
 from scem.app.config import Config
 from scem.app.executors import ensemble_executor
-from scem.app.formats.trajectories import write_trajectories
+from scem.app.formats.exports import EXPORTS, Export, trajectories
+from scem.app.formats.exports.outlook import Outlook, times_between
 from scem.app.live.reports import shaped_forecast
 from scem.app.scenario_file import read_scenario
 from scem.app.schemas.forecasts import Forecast
-from scem.engine.oil.particles import Particles
 from scem.errors import InputError
-from scem.estimation.estimate import Estimate
 from scem.estimation.log import Log
 from scem.estimation.tracker import Tracker
 
@@ -30,43 +29,54 @@ class FinalForecast(Forecast):
     simulation_s: float = Field(description="Wall time, without start-up and the reading of files.")
 
 
-def run(path: Path, out: Path) -> FinalForecast:
+def run(path: Path, out: Path, exports: Sequence[Path] = ()) -> FinalForecast:
     console, notes = Console(stderr=True, markup=False, highlight=False, soft_wrap=True), list[str]()
     announce_compilation(console.print)
     file = read_scenario(path, notes)
     body = file.body
-    _check_writable(out, file.inputs)
+    _check_writable("--out", out, file.inputs)
+    for export in exports:
+        _check_writable("--export", export, [*file.inputs, out])
+    writers = {export: _writer(export) for export in exports}
     now_s, end_s = body.first_release_s, body.first_release_s + body.horizon_h * _HOUR_S
     scenario = scenarios.build(body, file.locate, end_s, notes)
     for note in notes:
         console.print(f"Assumed: {note}")
-    times_s = [*(now_s + hour * _HOUR_S for hour in range(int((end_s - now_s - 1e-3) // _HOUR_S) + 1)), end_s]
 
     began = time.perf_counter()
-    with (
-        ensemble_executor(Config.load()) as executor,
-        Progress(console=console) as progress,
-        timing_compilation() as compiling_s,
-    ):
-        estimate = Tracker(scenario, executor).update(Log(scenario.start_s, scenario.step_s), now_s)
-        clouds = _clouds(estimate, times_s, progress)
-        write_trajectories(out, scenario.frame, times_s, clouds, {"title": body.name})
-        final = shaped_forecast(estimate.forecast(end_s), 1, now_s)
-    simulation_s = time.perf_counter() - began - sum(compiling_s)
+    with ensemble_executor(Config.load()) as executor:
+        with Progress(console=console) as progress, timing_compilation() as compiling_s:
+            estimate = Tracker(scenario, executor).update(Log(scenario.start_s, scenario.step_s), now_s)
+            outlook = Outlook(estimate, body.name, times_between(now_s, end_s))
+            trajectories.write(out, outlook, _followed(outlook, progress))
+            final = shaped_forecast(estimate.forecast(end_s), 1, now_s)
+        simulation_s = round(time.perf_counter() - began - sum(compiling_s), 3)
+        for export, writer in writers.items():
+            writer.write(export, outlook)
     for warning in final.warnings:
         console.print(f"Warning: {warning}")
-    return FinalForecast(**vars(final), assumptions=notes, simulation_s=round(simulation_s, 3))
+    return FinalForecast(**vars(final), assumptions=notes, simulation_s=simulation_s)
 
 
-def _clouds(estimate: Estimate, times_s: Sequence[float], progress: Progress) -> Iterator[Particles]:
-    for time_s in progress.track(times_s, description="Forecasting"):
-        if estimate.model.scenario.members > 1:
-            estimate.members(time_s)  # Keeps the ensemble in step with the bar.
-        yield estimate.particles(time_s)
+def _followed(outlook: Outlook, progress: Progress) -> Iterator[float]:
+    for time_s in progress.track(outlook.times_s, description="Forecasting"):
+        if outlook.scenario.members > 1:
+            outlook.estimate.members(time_s)  # Keeps the ensemble in step with the bar.
+        yield time_s
 
 
-def _check_writable(out: Path, inputs: list[Path]) -> None:
+def _writer(path: Path) -> Export:
+    by_suffix = {Path(name).suffix: export for name, export in EXPORTS.items() if name != "trajectories.nc"}
+    if path.suffix.lower() not in by_suffix:
+        raise InputError("--export", f"{path.name} names no format.", f"End it with {', '.join(by_suffix)}.")
+    return by_suffix[path.suffix.lower()]
+
+
+def _check_writable(option: str, out: Path, others: list[Path]) -> None:
     if out.is_dir() or not out.parent.is_dir():
-        raise InputError("--out", f"{out} is a folder, or is in one that does not exist.", "Name a file.")
-    if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
-        raise InputError("--out", f"{out} is one of the inputs.", "Choose another name.")
+        raise InputError(option, f"{out} is a folder, or is in one that does not exist.", "Name a file.")
+    if any(
+        out.resolve() == path.resolve() or (out.exists() and path.exists() and out.samefile(path))
+        for path in others
+    ):
+        raise InputError(option, f"{out} is one of the inputs, or another output.", "Choose another name.")

@@ -10,6 +10,7 @@ from starlette.responses import RedirectResponse
 
 from scem.app.api import (
     archives,
+    exports,
     forcing,
     forecasts,
     guidance,
@@ -34,6 +35,7 @@ ROUTERS = (
     platforms.router,
     measurements.router,
     slicks.router,
+    exports.router,
     imports.router,
     imports.files_router,
     forecasts.router,

@@ -9,8 +9,15 @@ import typer
 def run(
     scenario: Annotated[Path, typer.Argument(help="An incident's body, with paths in place of forcing ids.")],
     out: Annotated[Path, typer.Option(help="Where to write hourly CF trajectories, as NetCDF.")],
+    export: Annotated[
+        list[Path] | None,
+        typer.Option(
+            help="Also write a briefing map (.png, .pdf), contours (.geojson, .kmz), the budget (.csv) "
+            "or thickness and probability grids (.nc). Repeatable."
+        ),
+    ] = None,
 ) -> None:
     """Forecast a scenario with no server, and print the final forecast as JSON."""
     from scem.app import batch
 
-    print(batch.run(scenario, out).model_dump_json(indent=2))
+    print(batch.run(scenario, out, export or []).model_dump_json(indent=2))

@@ -42,3 +42,8 @@ def create(
     finally:
         with HDF5_LOCK:
             dataset.close()
+
+
+def add_warnings(dataset: netCDF4.Dataset, warnings: list[str]) -> None:
+    with HDF5_LOCK:
+        dataset.setncatts({"warnings": "\n".join(warnings)} if warnings else {})

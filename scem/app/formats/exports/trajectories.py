@@ -1,16 +1,16 @@
 """Particles over time as CF trajectories."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import netCDF4
 import numpy as np
 
-from scem.app.formats.cf_output import HDF5_LOCK, create
-from scem.engine.grid import Frame
+from scem.app.formats.exports.cf_output import HDF5_LOCK, add_warnings, create
+from scem.app.formats.exports.outlook import Outlook
+from scem.engine.oil.particles import STATUS_NAMES
 
-_STATUSES = ("surface", "submerged", "stranded", "outside")
 _LOCATED = {"coordinates": "time lat lon depth"}
 _VARIABLES: dict[str, tuple[str, dict[str, Any]]] = {
     "lon": ("f8", {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}),
@@ -21,32 +21,34 @@ _VARIABLES: dict[str, tuple[str, dict[str, Any]]] = {
         "i1",
         {
             "long_name": "where the particle is",
-            "flag_values": np.arange(len(_STATUSES), dtype="i1"),
-            "flag_meanings": " ".join(_STATUSES),
+            "flag_values": np.arange(len(STATUS_NAMES), dtype="i1"),
+            "flag_meanings": " ".join(STATUS_NAMES),
         }
         | _LOCATED,
     ),
 }
 
 
-def write_trajectories(
-    path: Path | str,
-    frame: Frame,
-    times_s: Sequence[float] | np.ndarray,
-    clouds: Iterable[Any],
-    attributes: Mapping[str, object],
-) -> None:
-    """Write one cloud for each time, holding one at once. A particle is missing until it is released."""
-    with create(path, times_s, {**attributes, "featureType": "trajectory"}) as dataset:
-        for index, (_, cloud) in enumerate(zip(times_s, clouds, strict=True)):
-            lon, lat = frame.to_lonlat(cloud.x_m, cloud.y_m)
-            columns = (lon, lat, cloud.depth_m, cloud.volume_m3, cloud.status)
-            unreleased = ~np.isin(cloud.status, range(len(_STATUSES)))
+def write(path: Path, outlook: Outlook, times_s: Iterable[float] | None = None) -> None:
+    """The best estimate, one time at once. A particle is missing until it is released.
+
+    `times_s` may stand in for the outlook's own, to follow the progress.
+    """
+    with create(path, outlook.times_s, outlook.attributes | {"featureType": "trajectory"}) as dataset:
+        with HDF5_LOCK:
+            _define(dataset, outlook.scenario.particles)
+        for index, time_s in enumerate(times_s or outlook.times_s):
+            cloud = outlook.estimate.particles(time_s)
+            columns = (
+                *outlook.scenario.frame.to_lonlat(cloud.x_m, cloud.y_m),
+                cloud.depth_m,
+                cloud.volume_m3,
+                cloud.status,
+            )
             with HDF5_LOCK:
-                if index == 0:
-                    _define(dataset, len(lon))
                 for name, column in zip(_VARIABLES, columns, strict=True):
-                    dataset[name][: len(lon), index] = np.ma.array(column, mask=unreleased)
+                    dataset[name][:, index] = np.ma.array(column, mask=~cloud.released)
+        add_warnings(dataset, outlook.warnings)
 
 
 def _define(dataset: netCDF4.Dataset, count: int) -> None:

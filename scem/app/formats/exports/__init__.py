@@ -1,0 +1,35 @@
+"""Forecasts as files. The service and `scem run` write them alike."""
+
+import importlib
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from scem.app.formats.exports.outlook import Outlook
+
+ExportName = Literal[
+    "trajectories.nc", "grids.nc", "budget.csv", "slick.geojson", "slick.kmz", "map.png", "map.pdf"
+]
+
+
+class Export(NamedTuple):
+    writer: str
+    """As "module:function", imported when first used: the map's library takes a second to load."""
+    media_type: str
+    is_series: bool
+    """Whether it holds all of an outlook's times, or only the last."""
+
+    def write(self, path: Path, outlook: "Outlook") -> None:
+        module, function = self.writer.split(":")
+        getattr(importlib.import_module(f"{__name__}.{module}"), function)(path, outlook)
+
+
+EXPORTS: dict[ExportName, Export] = {
+    "trajectories.nc": Export("trajectories:write", "application/x-netcdf", True),
+    "grids.nc": Export("grids:write", "application/x-netcdf", True),
+    "budget.csv": Export("budget:write", "text/csv", True),
+    "slick.geojson": Export("vectors:write_geojson", "application/geo+json", False),
+    "slick.kmz": Export("vectors:write_kmz", "application/vnd.google-earth.kmz", False),
+    "map.png": Export("briefing:write_png", "image/png", False),
+    "map.pdf": Export("briefing:write_pdf", "application/pdf", False),
+}

@@ -1,0 +1,72 @@
+"""What tells a reader where and how large: the graticule, the scale and the arrow to the north."""
+
+import math
+
+import numpy as np
+from matplotlib import patheffects
+from matplotlib.axes import Axes
+
+from scem.engine.grid import Frame, wrap_lon
+
+INK = "#1b2430"
+HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+_NAUTICAL_MILE_M = 1852.0
+_GRATICULE_MINUTES = (0.25, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1200)
+
+
+def degrees_and_minutes(degrees: float, sides: str, decimals: int = 1) -> str:
+    whole, minutes = divmod(round(abs(degrees) * 60, decimals), 60)
+    return f"{whole:.0f}°{minutes:0{2 + bool(decimals) + decimals}.{decimals}f}′{sides[int(degrees < 0)]}"
+
+
+def graticule(axes: Axes, frame: Frame) -> None:
+    lon = frame.lon + np.degrees(np.array(axes.get_xlim()) / frame.radius_m)
+    lat = frame.to_lonlat(0, axes.get_ylim())[1]
+    for axis, (low, high), sides in ((axes.xaxis, lon, "EW"), (axes.yaxis, lat, "NS")):
+        step = next((m for m in _GRATICULE_MINUTES if (high - low) * 60 / m <= 7), _GRATICULE_MINUTES[-1])
+        ticks = np.arange(math.ceil(low * 60 / step), math.floor(high * 60 / step) + 1) * step / 60
+        places = frame.to_xy(ticks, frame.lat)[0] if sides == "EW" else frame.to_xy(frame.lon, ticks)[1]
+        axis.set_ticks(
+            places, [degrees_and_minutes(float(wrap_lon(t)), sides, 2 * (step < 1)) for t in ticks]
+        )
+    axes.tick_params(labelsize=7.5, length=3, color=INK, labelcolor=INK)
+    axes.tick_params("y", labelrotation=90)
+    for label in axes.get_yticklabels():
+        label.set_verticalalignment("center")
+    axes.set_axisbelow(False)
+    axes.grid(color="#1b243022", lw=0.4)
+
+
+def scale(axes: Axes, frame: Frame) -> None:
+    """Bars of nautical miles and kilometres, true at their own latitude, and an arrow to the north."""
+    left, bottom, width, height = axes.viewLim.bounds
+    stretch = float(frame.scale(bottom + 0.05 * height))
+    for unit_m, unit, rise in ((_NAUTICAL_MILE_M, "nmi", 0.072), (1000.0, "km", 0.036)):
+        most = 0.2 * width / stretch / unit_m
+        length = max(n for step in (1, 2, 5) if (n := step * 10.0 ** math.floor(math.log10(most))) <= most)
+        x_m, y_m = left + 0.02 * width + np.array([0, length * unit_m * stretch]), bottom + rise * height
+        axes.plot(
+            x_m, [y_m, y_m], color=INK, lw=1.6, marker="|", ms=7, mew=1.2, zorder=13, gid=f"{length:g} {unit}"
+        )
+        axes.text(
+            x_m[1] + 0.008 * width,
+            y_m,
+            f"{length:g} {unit}",
+            va="center",
+            size=8,
+            color=INK,
+            path_effects=HALO,
+            zorder=13,
+        )
+    arrow = {"arrowstyle": "-|>", "color": INK, "lw": 1.3}
+    axes.annotate(
+        "N",
+        (0.97, 0.975),
+        (0.97, 0.89),
+        "axes fraction",
+        ha="center",
+        weight="bold",
+        color=INK,
+        arrowprops=arrow,
+        zorder=13,
+    )

@@ -1,0 +1,101 @@
+"""Surface oil as areas of each Bonn Agreement appearance."""
+
+import math
+from typing import NamedTuple
+
+import contourpy
+import numpy as np
+import shapely
+from scipy import signal, spatial
+
+from scem.engine.coast import Coast
+from scem.engine.grid import Frame, Grid
+from scem.engine.oil.particles import Particles
+from scem.estimation.measurements import BONN_INTERVALS_UM
+
+_MOST_CELLS_A_SIDE = 900
+_NARROWEST_M = 10.0
+_TRACE_SHARE = 0.02
+
+
+class Appearance(NamedTuple):
+    """Code 0 is oil that is thinner than the Agreement's first code."""
+
+    code: int
+    name: str
+    colour: str
+    least_um: float
+    most_um: float
+
+    @property
+    def label(self) -> str:
+        if not self.code:
+            return f"{self.name}, under {self.most_um:g} µm"
+        span = (
+            f"over {self.least_um:g}" if math.isinf(self.most_um) else f"{self.least_um:g}–{self.most_um:g}"
+        )
+        return f"{self.code} {self.name}, {span} µm"
+
+
+# The colours darken with thickness, so they keep their order in grey and for colour-blind readers.
+_LOOKS = (
+    ("Sheen", "#fde89a"),
+    ("Rainbow", "#fdb44b"),
+    ("Metallic", "#d9690f"),
+    ("Broken true colour", "#7a3109"),
+    ("Continuous true colour", "#1c0d05"),
+)
+APPEARANCES = (
+    Appearance(0, "Too thin to see", "#fffbe6", 0.0, BONN_INTERVALS_UM[1][0]),
+    *(Appearance(code, *look, *BONN_INTERVALS_UM[code]) for code, look in enumerate(_LOOKS, 1)),
+)
+
+
+def bonn_areas(cloud: Particles, frame: Frame, coast: Coast) -> dict[Appearance, shapely.Geometry]:
+    """The area of each appearance that occurs, in frame metres. They do not overlap."""
+    afloat = cloud.surface & (cloud.volume_m3 > 0)
+    if not afloat.any():
+        return {}
+    points_m = np.column_stack([cloud.x_m[afloat], cloud.y_m[afloat]]).astype(float)
+    grid, thickness_um = smooth_thickness(points_m, cloud.volume_m3[afloat], frame, coast)
+    generator = contourpy.contour_generator(grid.x_m, grid.y_m, thickness_um, fill_type="OuterOffset")
+    faintest_um = _TRACE_SHARE * thickness_um.max()
+    areas = {}
+    for look in APPEARANCES:
+        if (least_um := look.least_um or faintest_um) < look.most_um:
+            filled = zip(*generator.filled(least_um, min(look.most_um, 1e30)), strict=True)
+            rings = [np.split(np.asarray(points), np.asarray(offsets)[1:-1]) for points, offsets in filled]
+            area = shapely.MultiPolygon([shapely.Polygon(shell, holes) for shell, *holes in rings])
+            areas[look] = shapely.make_valid(area, method="structure", keep_collapsed=False)
+    return {look: area for look, area in areas.items() if area.area > 0}
+
+
+def smooth_thickness(
+    points_m: np.ndarray, volume_m3: np.ndarray, frame: Frame, coast: Coast
+) -> tuple[Grid, np.ndarray]:
+    """Thickness in µm, with each particle's volume spread over the water as far as its nearest neighbours.
+
+    A fresh, narrow plume then stays sharp beside old, scattered oil, and the volume is kept.
+    """
+    sample = points_m[:: 1 + len(points_m) // 20_000]
+    neighbours = min(len(sample), max(4, round(math.sqrt(len(sample)))))
+    reach_m = np.maximum(spatial.KDTree(sample).query(points_m, [neighbours])[0][:, 0], _NARROWEST_M)
+    # A stray particle's neighbours are far away, but its oil is not spread that far.
+    reach_m = np.minimum(reach_m, 1.5 * np.percentile(reach_m, 80))
+    low_m, high_m = points_m.min(axis=0) - 2 * reach_m.max(), points_m.max(axis=0) + 2 * reach_m.max()
+    cell_m = max((high_m - low_m).max() / _MOST_CELLS_A_SIDE, reach_m.min() / 8)
+    nx, ny = (int(count) + 8 for count in (high_m - low_m) / cell_m)
+    grid = Grid(low_m[0] - 4 * cell_m, low_m[1] - 4 * cell_m, cell_m, cell_m, nx, ny)
+    cell = np.ravel_multi_index(grid.cell(*points_m.T), (ny, nx))
+    water = ~coast.is_land(*np.meshgrid(grid.x_m, grid.y_m))
+    water.flat[cell] = True
+    size = np.maximum(1, np.round(2 * np.log2(reach_m / cell_m)))
+    spread_m3 = np.zeros((ny, nx))
+    for each in np.unique(size):
+        radius = 2 ** (each / 2)
+        offsets = np.arange(-int(radius), int(radius) + 1) / radius
+        kernel = np.maximum(0, 1 - np.add.outer(offsets**2, offsets**2)) ** 2
+        held_m3 = np.bincount(cell, volume_m3 * (size == each), nx * ny).reshape(ny, nx)
+        shared_m3 = held_m3 / np.maximum(signal.fftconvolve(water, kernel, "same"), 1)
+        spread_m3 += signal.fftconvolve(shared_m3, kernel, "same") * water
+    return grid, 1e6 * np.maximum(spread_m3, 0) * (frame.scale(grid.y_m)[:, None] / cell_m) ** 2

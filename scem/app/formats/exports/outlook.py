@@ -1,0 +1,49 @@
+"""What an export is made from."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import shapely
+
+from scem.app.formats.dates import iso
+from scem.engine.scenario import Scenario
+from scem.estimation.estimate import Estimate
+
+
+@dataclass(frozen=True)
+class Outlook:
+    estimate: Estimate
+    name: str
+    times_s: Sequence[float]
+    """Rising. An export of one time shows the last."""
+    notices: Sequence[str] = ()
+    """Warnings beyond the forecast's own."""
+    sites: Mapping[str, shapely.Geometry] = field(default_factory=dict)
+    """Places at risk, in degrees, by name."""
+    cell_m: float | None = None
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.estimate.model.scenario
+
+    @property
+    def time_s(self) -> float:
+        return self.times_s[-1]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.notices, *self.estimate.forecast(self.time_s).warnings]
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        """Those of a NetCDF file."""
+        return {"title": self.name, "issued": iso(round(self.estimate.now_s))}
+
+
+def times_between(start_s: float, end_s: float, every_s: float = 3600.0) -> list[float]:
+    """Evenly spaced times from the start, and the end."""
+    return [
+        *(start_s + index * every_s for index in range(math.ceil((end_s - start_s - 1e-3) / every_s))),
+        end_s,
+    ]
