@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from scem.estimation import cycle, hindsight
 from scem.estimation.filter.layout import DAY_S, HOUR_S
 from scem.estimation.hindsight import Pass
-from scem.estimation.log import Log
+from scem.estimation.log import Batch, Log
 from scem.estimation.state import State
 from scem.estimation.world import World
 
@@ -26,6 +26,7 @@ class Replay:
     """Every pass planned up to this step is in `passes`."""
     checkpoints: dict[tuple[int, int], State] = field(default_factory=dict)
     """The state before a step's measurements, by pass and step."""
+    newest: tuple[State, str, State] | None = None
 
     @classmethod
     def fresh(cls, world: World) -> "Replay":
@@ -49,7 +50,7 @@ class Replay:
         prior = self.prior(self.reached)
         while self.reached < step:
             this = self.passes[-1]
-            analysis = cycle.analyse(self.world, prior, self.log.batch(self.reached), this)
+            analysis = self.analyse_newest(prior, self.log.batch(self.reached))
             due = hindsight.next_pass(self.world, analysis, this)
             if due is None or due.first_step == due.planned_step:
                 self.checkpoints[len(self.passes) - 1, self.reached + 1] = cycle.propagate(
@@ -62,6 +63,12 @@ class Replay:
             if progress:
                 progress(self.world.time_s(self.reached))
         return prior
+
+    def analyse_newest(self, prior: State, batch: Batch) -> State:
+        """A step's last provisional analysis usually turns out to be its final one, so it is kept."""
+        if self.newest is None or self.newest[0] is not prior or self.newest[1] != batch.digest:
+            self.newest = prior, batch.digest, cycle.analyse(self.world, prior, batch, self.passes[-1])
+        return self.newest[2]
 
     def prior(self, step: int, passes: int | None = None) -> State:
         """The state before a step's measurements, as the first `passes` passes (or all) have it."""

@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 import numpy as np
 
 from scem.engine.scenario import Scenario
-from scem.estimation import checkpoints, cycle
+from scem.estimation import checkpoints
 from scem.estimation.estimate import Estimate
 from scem.estimation.log import Log
 from scem.estimation.members import FreeRuns
@@ -34,7 +34,7 @@ class Tracker:
         replay.log, self._digests = log, digests
         prior = replay.reach(step, progress)
         head = log.batch(step).until(now_s)
-        state = cycle.analyse(self._world, prior, head, replay.passes[-1])
+        state = replay.analyse_newest(prior, head)
         return Estimate(replay.copy(), state, head, now_s, self._free, self._executor)
 
     def save(self) -> dict[str, np.ndarray]:

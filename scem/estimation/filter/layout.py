@@ -22,8 +22,9 @@ CURRENT = slice(0, LOCAL.stop)
 DRIFT = slice(WIND.stop, WIND.stop + 2)
 WINDAGE, CROSS_WINDAGE, LOG_DIFFUSIVITY, LOG_VOLUME, CONTROLS = range(DRIFT.stop, DRIFT.stop + 5)
 
-# Between M2 and S2, and between K1 and O1. The damping leaves room for their fortnightly beats.
-SEMIDIURNAL_S, DIURNAL_S = 12.33 * HOUR_S, 24.7 * HOUR_S
+M2_S, S2_S, K1_S, O1_S = (hours * HOUR_S for hours in (12.4206, 12.0, 23.9345, 25.8193))
+# The finer modes have one oscillator for each pair of constituents, damped enough to follow their beats.
+SEMIDIURNAL_S, DIURNAL_S = 12.35 * HOUR_S, 24.7 * HOUR_S
 INERTIAL = -1.0
 
 
@@ -55,16 +56,19 @@ RHYTHMS = (
     Rhythm("broad bias", BROAD, 0.09, 8 * DAY_S),
     Rhythm("broad weather", BROAD, 0.05, 18 * HOUR_S),
     Rhythm("broad fast", BROAD, 0.02, 3 * HOUR_S),
-    Rhythm("broad semidiurnal", BROAD, 0.12, 8 * DAY_S, SEMIDIURNAL_S),
-    Rhythm("broad diurnal", BROAD, 0.06, 8 * DAY_S, DIURNAL_S),
+    Rhythm("broad M2", BROAD, 0.11, 150 * DAY_S, M2_S),
+    Rhythm("broad S2", BROAD, 0.045, 150 * DAY_S, S2_S),
+    Rhythm("broad K1", BROAD, 0.045, 150 * DAY_S, K1_S),
+    Rhythm("broad O1", BROAD, 0.035, 150 * DAY_S, O1_S),
     Rhythm("broad inertial", BROAD, 0.03, 2 * DAY_S, INERTIAL),
     Rhythm("regional bias", REGIONAL, 0.06, 4 * DAY_S),
     Rhythm("regional fast", REGIONAL, 0.02, 4 * HOUR_S),
-    Rhythm("regional semidiurnal", REGIONAL, 0.04, 6 * DAY_S, SEMIDIURNAL_S),
-    Rhythm("regional diurnal", REGIONAL, 0.02, 6 * DAY_S, DIURNAL_S),
+    Rhythm("regional semidiurnal", REGIONAL, 0.04, 30 * DAY_S, SEMIDIURNAL_S),
+    Rhythm("regional diurnal", REGIONAL, 0.02, 30 * DAY_S, DIURNAL_S),
     Rhythm("local bias", LOCAL, 0.03, 2 * DAY_S),
     Rhythm("local fast", LOCAL, 0.015, 4 * HOUR_S),
-    Rhythm("local semidiurnal", LOCAL, 0.02, 4 * DAY_S, SEMIDIURNAL_S),
+    Rhythm("local semidiurnal", LOCAL, 0.02, 20 * DAY_S, SEMIDIURNAL_S),
+    Rhythm("local diurnal", LOCAL, 0.01, 20 * DAY_S, DIURNAL_S),
     Rhythm("wind bias", WIND, 1.2, 2 * DAY_S),
     Rhythm("wind fast", WIND, 1.0, 6 * HOUR_S),
     Rhythm("wind diurnal", WIND, 0.5, 3 * DAY_S, DAY_S),

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from scem.engine.settings import Uncertainty
-from scem.estimation.filter.layout import CURRENT, DRIFT, RHYTHMS, WIND, rhythms_of
+from scem.estimation.filter.layout import CURRENT, DRIFT, INERTIAL, RHYTHMS, WIND, rhythms_of
 
 _INDEX = {rhythm.name: i for i, rhythm in enumerate(RHYTHMS)}
-TIDAL = [_INDEX[name] for name in _INDEX if "diurnal" in name and not name.startswith("wind")]
+TIDAL = [i for i in rhythms_of(CURRENT) if RHYTHMS[i].oscillates and RHYTHMS[i].period_s != INERTIAL]
 DRIFT_RHYTHM = _INDEX["drift"]
 
 # What forcing that has tides still gets wrong of them, against forcing that has none.

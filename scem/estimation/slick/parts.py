@@ -32,7 +32,7 @@ class Parts(NamedTuple):
         centre_m, axes_m = np.zeros((len(groups), 2)), np.zeros((len(groups), 2, 2))
         for part, group in enumerate(groups):
             label[group] = part
-            centre_m[part], sigma_m, directions = _moments(xy_m[group], volume_m3[group])
+            centre_m[part], sigma_m, directions = _core_moments(xy_m[group], volume_m3[group])
             axes_m[part] = directions * sigma_m @ directions.T
         return cls(label, centre_m, axes_m, np.array([volume_m3[group].sum() for group in groups]))
 
@@ -95,6 +95,13 @@ def _moments(xy_m: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndar
     offset_m = xy_m - centre_m
     variance, directions = np.linalg.eigh((offset_m.T * weights) @ offset_m / weights.sum())
     return centre_m, np.sqrt(np.maximum(variance, 0) + LEAST_SIGMA_M**2), directions
+
+
+def _core_moments(xy_m: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A few stragglers, left behind an island, say nothing of the slick's size."""
+    centre_m, sigma_m, directions = _moments(xy_m, weights)
+    core = (((xy_m - centre_m) @ directions / sigma_m) ** 2).sum(axis=1) < FURTHEST_SIGMAS**2
+    return _moments(xy_m, weights * core)
 
 
 def _cut(xy_m: np.ndarray, afloat: np.ndarray) -> list[np.ndarray]:
