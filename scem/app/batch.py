@@ -14,9 +14,14 @@ from scem.app.config import Config
 from scem.app.executors import ensemble_executor
 from scem.app.formats.exports import EXPORTS, Export, trajectories
 from scem.app.formats.exports.outlook import Outlook, times_between
+from scem.app.formats.exports.probability_maps import ProbabilityMaps
 from scem.app.live.reports import shaped_forecast
+from scem.app.live.risk import place
 from scem.app.scenario_file import read_scenario
 from scem.app.schemas.forecasts import Forecast
+from scem.app.schemas.risk import Sampling
+from scem.engine.grid import Frame
+from scem.engine.risk.probability import Chances, Maps
 from scem.errors import InputError
 from scem.estimation.log import Log
 from scem.estimation.tracker import Tracker
@@ -26,6 +31,9 @@ _HOUR_S = 3600.0
 
 class FinalForecast(Forecast):
     assumptions: list[str] = Field(description="Each guess that was made in reading the files.")
+    probability: Sampling | None = Field(
+        description="Of several members. The file's group of this name has maps."
+    )
     simulation_s: float = Field(description="Wall time, without start-up and the reading of files.")
 
 
@@ -48,21 +56,27 @@ def run(path: Path, out: Path, exports: Sequence[Path] = ()) -> FinalForecast:
         with Progress(console=console) as progress, timing_compilation() as compiling_s:
             estimate = Tracker(scenario, executor).update(Log(scenario.start_s, scenario.step_s), now_s)
             outlook = Outlook(estimate, body.name, times_between(now_s, end_s))
-            trajectories.write(out, outlook, _followed(outlook, progress))
+            maps = ProbabilityMaps(estimate, executor) if scenario.members > 1 else None
+            trajectories.write(out, outlook, _followed(outlook, maps, progress))
+            sampling = _sampling(scenario.frame, *maps.append_to(out)) if maps else None
             final = shaped_forecast(estimate.forecast(end_s), 1, now_s)
         simulation_s = round(time.perf_counter() - began - sum(compiling_s), 3)
         for export, writer in writers.items():
             writer.write(export, outlook)
     for warning in final.warnings:
         console.print(f"Warning: {warning}")
-    return FinalForecast(**vars(final), assumptions=notes, simulation_s=simulation_s)
+    return FinalForecast(**vars(final), assumptions=notes, probability=sampling, simulation_s=simulation_s)
 
 
-def _followed(outlook: Outlook, progress: Progress) -> Iterator[float]:
+def _followed(outlook: Outlook, maps: ProbabilityMaps | None, progress: Progress) -> Iterator[float]:
     for time_s in progress.track(outlook.times_s, description="Forecasting"):
-        if outlook.scenario.members > 1:
-            outlook.estimate.members(time_s)  # Keeps the ensemble in step with the bar.
+        if maps:
+            maps.add(time_s)
         yield time_s
+
+
+def _sampling(frame: Frame, maps: Maps, chances: Chances) -> Sampling:
+    return Sampling(mean_centre=place(frame, maps.mean_centre_m), convergence=chances.convergence.tolist())
 
 
 def _writer(path: Path) -> Export:

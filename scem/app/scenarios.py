@@ -13,7 +13,7 @@ from scem.app.schemas.base import patched
 from scem.engine.coast import Coast
 from scem.engine.domain import default_bbox, default_grid
 from scem.engine.forcing.fields import Forcing, Layer
-from scem.engine.scenario import Release, Scenario
+from scem.engine.scenario import Recovery, Release, Scenario
 from scem.errors import InputError
 
 _NOT_PHYSICAL = {"name", "clock", "guidance"}
@@ -85,6 +85,16 @@ def build(
         waves=forcing("waves"),
         bathymetry=forcing("bathymetry"),
         currents_include=frozenset(body.currents.includes),
+        recoveries=tuple(
+            Recovery(
+                each.id,
+                each.geometry.shape(),
+                each.start.timestamp(),
+                (each.end or each.start).timestamp(),
+                each.volume_m3,
+            )
+            for each in body.recoveries
+        ),
         step_s=body.step_s,
         horizon_s=body.horizon_h * 3600,
         particles=body.particles,

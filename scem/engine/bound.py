@@ -95,5 +95,4 @@ def _region(grid: Grid, density: np.ndarray, level: float, box: Grid) -> shapely
             polygons.append(shapely.Polygon(rings[0], [ring for ring in rings[1:] if len(ring) > 3]))
     region = shapely.simplify(shapely.MultiPolygon(polygons), 0.2 * min(grid.dx_m, grid.dy_m))
     region = shapely.make_valid(region, method="structure", keep_collapsed=False)
-    clipped = region & shapely.box(box.x0_m, box.y0_m, box.x0_m + box.width_m, box.y0_m + box.height_m)
-    return shapely.make_valid(clipped, method="structure", keep_collapsed=False)
+    return shapely.make_valid(region & box.outline, method="structure", keep_collapsed=False)

@@ -104,6 +104,10 @@ class Grid(NamedTuple):
         return self.ny * self.dy_m
 
     @property
+    def outline(self) -> shapely.Polygon:
+        return shapely.box(self.x0_m, self.y0_m, self.x0_m + self.width_m, self.y0_m + self.height_m)
+
+    @property
     def x_m(self) -> np.ndarray:
         """Column centres."""
         return self.x0_m + (np.arange(self.nx) + 0.5) * self.dx_m

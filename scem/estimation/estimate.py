@@ -200,7 +200,7 @@ class Estimate:
 
         sample = evenly(np.flatnonzero(particles.released), 200)
         warnings = [
-            *self.model.notices,
+            *self.model.warnings(particles, time_s),
             *self.model.flow.notices(
                 self.world.start_s, time_s, particles.x_m[sample], particles.y_m[sample]
             ),

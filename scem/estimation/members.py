@@ -53,17 +53,19 @@ class FreeRuns:
         members = [
             Member(model.seed(parameters, particles), parameters, Correction.none()) for parameters in drawn
         ]
-        # Members soon leave any one nest, so its eddies act on each as a drift of the whole slick.
-        sizes = world.forecast_sizes
-        sigmas = sizes.sigmas.copy()
-        sigmas[DRIFT_RHYTHM] = np.hypot(sigmas[DRIFT_RHYTHM], sizes.total_m_s(layout.LOCAL))
-        sigmas[layout.rhythms_of(layout.LOCAL)] = 0
-        states = np.sqrt(steady_variance(sigmas)[:RHYTHM_STATES, None]) * paired_normals(
-            [world.scenario.seed, 2], RHYTHM_STATES, count
-        )
-        return Timeline(
-            world, members, Errors(0, states, sizes._replace(sigmas=sigmas), None, SeaState()), self._executor
-        )
+        return Timeline(world, members, prior_errors(world, count), self._executor)
+
+
+def prior_errors(world: World, count: int) -> Errors:
+    # Members soon leave any one nest, so its eddies act on each as a drift of the whole slick.
+    sizes = world.forecast_sizes
+    sigmas = sizes.sigmas.copy()
+    sigmas[DRIFT_RHYTHM] = np.hypot(sigmas[DRIFT_RHYTHM], sizes.total_m_s(layout.LOCAL))
+    sigmas[layout.rhythms_of(layout.LOCAL)] = 0
+    states = np.sqrt(steady_variance(sigmas)[:RHYTHM_STATES, None]) * paired_normals(
+        [world.scenario.seed, 2], RHYTHM_STATES, count
+    )
+    return Errors(0, states, sizes._replace(sigmas=sigmas), None, SeaState())
 
 
 def expected_errors(state: State) -> Errors:

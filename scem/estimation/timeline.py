@@ -36,7 +36,7 @@ class Errors(NamedTuple):
 def paired_normals(seed: Sequence[int], rows: int, members: int) -> np.ndarray:
     """Standard normals in opposite pairs, so that a small ensemble is centred on the estimate."""
     half = np.random.default_rng(list(seed)).standard_normal(((members + 1) // 2, rows), np.float32).T
-    return np.stack([half, -half], axis=-1).reshape(rows, -1)[:, :members]
+    return np.stack([half, -half], axis=-1).reshape(rows, 2 * half.shape[1])[:, :members]
 
 
 def wander(

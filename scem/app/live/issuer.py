@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import replace
 
 from scem.app import metrics
-from scem.app.live import reports, routes
+from scem.app.live import reports, routes, sites
 from scem.app.live.context import Context
 from scem.app.live.snapshot import Snapshot
 from scem.app.live.state import State
@@ -21,7 +21,7 @@ from scem.estimation.guidance.fleet import Plan
 log = logging.getLogger(__name__)
 
 Watcher = Callable[[Context, State, Snapshot], Awaitable[None]]
-WATCHERS: tuple[Watcher, ...] = ()
+WATCHERS: tuple[Watcher, ...] = (sites.raise_alerts,)
 """Called on the event loop after each forecast is published. They may publish on `state.stream`."""
 
 _OUTLOOK_SHARES = (0.25, 0.5, 1.0)

@@ -11,6 +11,7 @@ from scem.app.refusals import NotFoundError
 from scem.app.schemas.base import Model
 from scem.app.schemas.measurements import Slick
 from scem.app.schemas.platforms import Platform
+from scem.app.schemas.risk import Site
 from scem.app.schemas.zones import Zone
 
 
@@ -23,6 +24,7 @@ class Kind(Generic[Model]):
 
 
 PLATFORMS = Kind("platform", Platform)
+SITES = Kind("site", Site)
 SLICKS = Kind("slick", Slick)
 ZONES = Kind("zone", Zone)
 

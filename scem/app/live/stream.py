@@ -38,6 +38,13 @@ class Stream:
         for subscription in self._subscriptions:
             subscription.offer(key, text)
 
+    def retain(self, message: Message, key: str) -> None:
+        """Change what new subscribers are given, without telling the present ones."""
+        self._latest[key] = message.model_dump_json()
+
+    def retained(self) -> list[str]:
+        return list(self._latest)
+
     def retract(self, key: str | None = None) -> None:
         """Stop giving new subscribers the message of one key, or of any."""
         self._latest = {kept: text for kept, text in self._latest.items() if key not in (None, kept)}

@@ -7,8 +7,8 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 
 from scem.app import limits
 from scem.app.formats.units import KNOT_M_S, components
-from scem.app.schemas.base import Body, Lat, Lon, Number, Place, Text, Time, Whole
-from scem.app.schemas.geometry import Geometry
+from scem.app.schemas.base import Body, Id, Lat, Lon, Number, Place, Text, Time, Whole
+from scem.app.schemas.geometry import Area, Geometry
 from scem.app.schemas.messages import IncidentStatus
 from scem.engine.grid import BBox
 from scem.engine.oil.properties import Oil
@@ -67,6 +67,38 @@ class Release(Body):
         if self.mass_t is not None:
             return 1000 * self.mass_t / self.oil.density_kg_m3
         return self.volume_m3 or (self.volume_bbl or 0.0) * BARREL_M3
+
+
+class Recovery(Body):
+    """Oil taken from the surface in an area, at an even rate."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {
+                    "id": "skimmer-1",
+                    "geometry": {
+                        "type": "Polygon",
+                        "coordinates": [[[114.1, 22.1], [114.2, 22.1], [114.1, 22.2], [114.1, 22.1]]],
+                    },
+                    "start": "2019-01-07T20:00:00Z",
+                    "volume_m3": 2,
+                }
+            ]
+        }
+    )
+
+    id: Id
+    geometry: Area
+    start: Time
+    end: Time | None = Field(None, description="Without it, all is taken at `start`.")
+    volume_m3: Amount = Field(description="Of oil alone: take off the water in what was collected.")
+
+    @model_validator(mode="after")
+    def _agrees_with_itself(self) -> Self:
+        if self.end is not None and self.end < self.start:
+            raise InputError("end", "It is before the start.", "Check both times and their zones.")
+        return self
 
 
 class Files(Body):
@@ -173,6 +205,7 @@ class Incident(Body):
     )
     grid: GridSize | None = None
     releases: list[Release] = Field(min_length=1, max_length=limits.RELEASES)
+    recoveries: list[Recovery] = Field([], max_length=limits.RECOVERIES)
     currents: Currents
     wind: Wind
     waves: Files | None = None
@@ -198,6 +231,12 @@ class Incident(Body):
         if self.horizon_h * 3600 / self.step_s > limits.HORIZON_STEPS:
             cause = f"The horizon is more than {limits.HORIZON_STEPS:,} steps."
             raise InputError("step_s", cause, "Lengthen the step or shorten horizon_h.")
+        return self
+
+    @model_validator(mode="after")
+    def _recoveries_differ(self) -> Self:
+        if len({each.id for each in self.recoveries}) < len(self.recoveries):
+            raise InputError("recoveries", "Two have the same id.", "Give each its own.")
         return self
 
     @property

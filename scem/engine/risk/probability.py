@@ -56,13 +56,11 @@ class Presence:
         self._oiled = np.zeros((0, 0), np.uint8)  # a bit for each member and cell
         self._before: Sequence[Particles] = ()
 
-    def add(
-        self, clouds: Sequence[Particles], executor: Executor | None = None, drifted: bool = True
-    ) -> Maps:
-        """If it `drifted`, oil has also been in the cells between its last place and this."""
+    def add(self, clouds: Sequence[Particles], executor: Executor | None = None) -> Maps:
+        """Oil also counts as having been in the cells between its last place and this."""
         if not self._before:
             self._oiled = np.zeros(((len(clouds) + 7) // 8, self.grid.nx * self.grid.ny), np.uint8)
-        before, self._before = self._before if drifted else (), clouds
+        before, self._before = self._before, clouds
 
         def some(first: int) -> list[Footprint]:
             members = range(first, min(first + MEMBERS_PER_TASK, len(clouds)))

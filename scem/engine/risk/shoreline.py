@@ -23,7 +23,7 @@ class Shoreline:
     """Takes the members at rising times. Oil that has washed off again still counts as having arrived."""
 
     def __init__(self, grid: Grid) -> None:
-        self._grid = grid
+        self.grid = grid
         self._stretches: dict[int, Stretch] = {}
 
     def add(self, clouds: Sequence[Particles]) -> None:
@@ -32,9 +32,9 @@ class Shoreline:
         for member, cloud in enumerate(clouds):
             ashore = np.flatnonzero((cloud.status == STRANDED) & (cloud.volume_m3 > trace_m3(cloud)))
             ashore = ashore[np.argsort(cloud.stranded_s[ashore], kind="stable")]
-            rows, columns = self._grid.cell(cloud.x_m[ashore], cloud.y_m[ashore])
+            rows, columns = self.grid.cell(cloud.x_m[ashore], cloud.y_m[ashore])
             cells, firsts, place = np.unique(
-                rows * self._grid.nx + columns, return_index=True, return_inverse=True
+                rows * self.grid.nx + columns, return_index=True, return_inverse=True
             )
             volumes_m3 = np.bincount(place, cloud.volume_m3[ashore])
             for cell, first, volume_m3 in zip(cells.tolist(), ashore[firsts], volumes_m3, strict=True):

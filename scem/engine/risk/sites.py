@@ -55,13 +55,11 @@ class Exposure:
         margin_m = 2 * (shore_m + self._cell_m)
         self._reach_m = (west - margin_m, south - margin_m, east + margin_m, north + margin_m)
 
-    def add(
-        self, time_s: float, clouds: Sequence[Particles], extents_m: np.ndarray, drifted: bool = True
-    ) -> None:
-        """All sites share `extents_m`, from `extents`. Unless `drifted`, only the new places count."""
+    def add(self, time_s: float, clouds: Sequence[Particles], extents_m: np.ndarray) -> None:
+        """All sites share `extents_m`, from `extents`."""
         if not self._before:
             self._arrival_s, self._volume_m3 = np.full(len(clouds), np.inf), np.zeros(len(clouds))
-        before, self._before = self._before if drifted and self._before else clouds, clouds
+        before, self._before = self._before or clouds, clouds
         near = (extents_m[:, :2] <= self._reach_m[2:]) & (extents_m[:, 2:] >= self._reach_m[:2])
         for member in np.flatnonzero(near.all(axis=1)).tolist():
             cloud = clouds[member]
@@ -75,12 +73,16 @@ class Exposure:
     def risk(self) -> Risk:
         return Risk(Chances.of(np.isfinite(self._arrival_s)[:, None]), self._arrival_s, self._volume_m3)
 
-    @property
-    def has_water(self) -> bool:
-        """Whether oil could reach any of it."""
-        grid, inside = self._mask
-        x_m, y_m = (axis[inside] for axis in np.meshgrid(grid.x_m, grid.y_m))
-        return bool((self._coast.grid.contains(x_m, y_m) & ~self._coast.is_land(x_m, y_m)).any())
+    def notices(self) -> list[str]:
+        """Reasons other than the oil's path that the risk may be low."""
+        coast = self._coast
+        if not coast.grid.outline.covers(self._area):
+            return ["The area reaches outside the bounding box, where oil is not followed."]
+        if coast.is_land(*shapely.get_coordinates(self._area).T).all():
+            grid, inside = self._mask
+            if coast.is_land(*(axis[inside] for axis in np.meshgrid(grid.x_m, grid.y_m))).all():
+                return ["The area is all land on the map, so no oil can reach it. Draw it into the sea."]
+        return []
 
     @cached_property
     def _mask(self) -> tuple[Grid, np.ndarray]:

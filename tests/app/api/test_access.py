@@ -27,7 +27,7 @@ FOR_ADMINS = {
     ("DELETE", OWN),
 }
 # Questions that need a body.
-READS_BY_POST = set()
+READS_BY_POST = {("POST", f"{OWN}/probability")}
 
 
 def allowed(role, call):

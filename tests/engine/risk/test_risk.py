@@ -93,7 +93,7 @@ def test_a_beach_drawn_just_inland_is_oiled_by_its_stranded_oil_and_one_far_inla
     assert exposed(shapely.box(5050, -900, 5300, 900), beaching(), BEACH).risk().volume_m3[
         0
     ] == pytest.approx(100)
-    assert not exposed(shapely.box(6000, -900, 6300, 900), beaching(), BEACH).has_water
+    assert "all land" in Exposure(shapely.box(6000, -900, 6300, 900), BEACH).notices()[0]
 
 
 def test_the_shoreline_gives_the_stranded_volume_and_the_step_of_its_arrival():
