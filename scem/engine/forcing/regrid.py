@@ -63,6 +63,8 @@ class Regridder:
         self._examples: list[int] = []
         self.pattern = self._number_patterns()
         self.coverage = functools.lru_cache(maxsize=8)(self._coverage)
+        # A radar's holes move every hour, and each forecast asks about all of its hours.
+        self.quality = functools.lru_cache(maxsize=256)(self._quality)
         self.map = functools.lru_cache(maxsize=8)(self._map)
 
     def _present(self, index: int) -> np.ndarray:
@@ -85,6 +87,10 @@ class Regridder:
         """`[cell, component]` at one of the layer's times."""
         values = self.layer.values[index]
         return self.coverage(self.pattern[index]).weights @ values.reshape(-1, values.shape[-1])
+
+    def _quality(self, pattern: int) -> tuple[np.ndarray, np.ndarray]:
+        coverage = self.coverage(pattern)
+        return coverage.doubt, coverage.filled
 
     def beyond_m(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """How far points lie outside the layer's extent."""

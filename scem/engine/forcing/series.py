@@ -93,11 +93,8 @@ class Series:
                 (source, source.pattern[index]) for source, index in (self.maps[k] for k in pair)
             )
             if patterns not in known:
-                a, b = (source.coverage(pattern) for source, pattern in patterns)
-                known[patterns] = (
-                    np.maximum(a.doubt[cells], b.doubt[cells]),
-                    a.filled[cells] | b.filled[cells],
-                )
+                doubts, fills = zip(*(source.quality(pattern) for source, pattern in patterns), strict=True)
+                known[patterns] = np.maximum(*doubts)[cells], np.logical_or(*fills)[cells]
             doubt[row], filled[row] = known[patterns]
         return doubt, filled
 
