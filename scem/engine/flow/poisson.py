@@ -8,7 +8,7 @@ from scipy.sparse.linalg import splu
 
 from scem.engine.flow.staggered import padded
 from scem.engine.grid import Grid
-from scem.kernels import hot, inline
+from scem.kernels import inline
 
 
 class Poisson(NamedTuple):
@@ -70,7 +70,7 @@ def _substitute(poisson: Poisson) -> None:
         x[column] = value
 
 
-@hot
+@inline
 def project(poisson: Poisson, flow: np.ndarray) -> None:
     """Take from a flow the pressure gradient that removes its divergence."""
     stride, per_dx, per_dy = poisson.grid.nx + 2, 1 / poisson.grid.dx_m, 1 / poisson.grid.dy_m

@@ -9,9 +9,10 @@ import numpy as np
 from scipy import ndimage
 
 from scem.engine.coast import Coast
-from scem.engine.flow.poisson import factorise, project
+from scem.engine.flow.poisson import Poisson, factorise, project
 from scem.engine.flow.staggered import add_to_centres, either_side, open_faces, padded, to_faces
 from scem.engine.grid import Grid
+from scem.kernels import hot
 
 LONGEST_REACH_M = 5000.0
 FEWEST_BASIN_CELLS = 6
@@ -66,14 +67,19 @@ class CoastalFlow:
     def turning(self, faces: np.ndarray) -> np.ndarray:
         """What must be added to flows `[n, 2, place]` so that they do not cross the coast."""
         change = faces * self._blocked
-        for flow in change:
-            project(self._poisson, flow)
+        _project_each(self._poisson, change)
         return change
 
     def add(self, flows: np.ndarray, change: np.ndarray) -> None:
         """Add a change on the faces to cell-centred flows, and fill the shore."""
         add_to_centres(flows, change, self._water)
         self._fill.apply(flows)
+
+
+@hot
+def _project_each(poisson: Poisson, flows: np.ndarray) -> None:
+    for n in range(len(flows)):
+        project(poisson, flows[n])
 
 
 def _passage_widths_m(grid: Grid, water: np.ndarray) -> np.ndarray:
