@@ -44,3 +44,7 @@ bench-service: setup
 	$(BIN)/python -m benchmarks.service_latency
 	$(BIN)/python -m benchmarks.service_crashes
 	$(BIN)/python -m benchmarks.service_load
+
+.PHONY: bench
+bench: setup .venv-opendrift/.installed
+	$(BIN)/python -m benchmarks.speed

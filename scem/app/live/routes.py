@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from scem.app.formats.routes.mission import Mission
-from scem.app.live.records import PLATFORMS, ZONES, Records
+from scem.app.live.records import PLATFORMS, SITES, ZONES, Records
 from scem.app.live.snapshot import Fix, Snapshot
 from scem.app.refusals import ConflictError
 from scem.app.schemas import forecasts as schema
@@ -28,6 +28,7 @@ def plan_routes(
         silence_s=guidance.silence_s,
         vessel=(guidance.vessel.lon, guidance.vessel.lat) if guidance.vessel else None,
         zones=_zones(records),
+        sites=tuple((site.area, site.weight) for site in records[SITES].values() if site.weight),
     )
     platforms = [_as_planned(platform, fixes.get(id)) for id, platform in records[PLATFORMS].items()]
     return planner.plan(estimate, platforms, rules, previous)

@@ -83,6 +83,9 @@ class Site(Exposed):
     alert_probability: Number = Field(
         0.1, gt=0, le=1, description="The chance of oiling that raises an alert."
     )
+    weight: Number = Field(
+        1.0, ge=0, le=100, description="In guidance. At 1 it counts as much as all the rest of the forecast."
+    )
 
 
 class Risk(Answer):

@@ -63,6 +63,8 @@ class Rules:
     silence_s: float = 3600.0
     vessel: Position | None = None
     zones: tuple[Zone, ...] = ()
+    sites: tuple[tuple[shapely.Geometry, float], ...] = ()
+    """Areas at risk, in degrees, each with its weight."""
 
 
 @dataclass(frozen=True)

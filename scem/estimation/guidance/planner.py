@@ -28,5 +28,6 @@ def plan(
         oil = estimate.particles(min(time_s, estimate.end_s))
         return np.column_stack([oil.x_m, oil.y_m])[oil.status == SURFACE]
 
-    value = Value(estimate, min(VALUE_HORIZON_S, estimate.end_s - estimate.now_s))
+    stakes = [(scenario.frame.project(area), weight) for area, weight in rules.sites]
+    value = Value(estimate, min(VALUE_HORIZON_S, estimate.end_s - estimate.now_s), stakes)
     return plan_fleet(Situation(scenario, estimate.now_s, value, currents, slick), fleet, rules, previous)

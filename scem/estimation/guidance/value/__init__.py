@@ -1,5 +1,6 @@
 """What a measurement is worth: the share of the oil forecast's error variance that it should remove."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from scem.estimation.guidance.value.places import Places
 from scem.estimation.guidance.value.posterior import Posterior, Readings
 from scem.estimation.guidance.value.prospect import Prospect
 from scem.estimation.guidance.value.sensing import Sensing
+from scem.estimation.guidance.value.stakes import Stake
 
 _REASONS = np.array(
     [
@@ -40,9 +42,9 @@ class Value:
     Asking again about the same places is cheap.
     """
 
-    def __init__(self, estimate: Estimate, horizon_s: float) -> None:
+    def __init__(self, estimate: Estimate, horizon_s: float, stakes: Sequence[Stake] = ()) -> None:
         self._prospect = prospect = Prospect(estimate, horizon_s)
-        self._posterior, self._hunt = Posterior(prospect), Hunt(estimate, prospect)
+        self._posterior, self._hunt = Posterior(prospect, stakes), Hunt(estimate, prospect)
         self._sensing = Sensing(estimate, prospect, self._hunt.lost)
         self._places = Places(estimate, prospect)
         self._surveys: dict[tuple[int, frozenset[str], bytes], _Survey] = {}

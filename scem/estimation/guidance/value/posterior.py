@@ -1,11 +1,13 @@
 """The forecast's error, conditioned on the measurements that a plan has counted on so far."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from scem.estimation.filter.layout import PARTS
 from scem.estimation.guidance.value.prospect import Prospect
+from scem.estimation.guidance.value.stakes import Stake, passing_errors
 from scem.estimation.slick.motion import SHIFTS
 
 LEADS = (1 / 6, 1 / 2, 1.0)
@@ -32,11 +34,13 @@ class Posterior:
     Conditioning takes (a Lᵀ)(b Lᵀ)ᵀ from the covariance a bᵀ of any two errors, where L is `_learned`.
     """
 
-    def __init__(self, prospect: Prospect) -> None:
+    def __init__(self, prospect: Prospect, stakes: Sequence[Stake] = ()) -> None:
         self._prospect = prospect
         leads = [_misplacement(prospect, max(1, round(lead * prospect.knots))) for lead in LEADS]
         shares = [lead / max(np.linalg.norm(lead) * np.sqrt(len(LEADS)), 1e-9) for lead in leads]
+        shares += passing_errors(prospect, stakes)
         self._forecast = np.concatenate(shares, dtype=np.float32)
+        self._forecast /= max(float(np.linalg.norm(self._forecast)), 1.0)
         self._learned = np.zeros((0, self._forecast.shape[1]), np.float32)
         self._priors: dict[int, tuple[np.ndarray, np.ndarray, np.ndarray]] = {}
 
