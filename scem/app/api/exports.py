@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field
 from scem.app.api.routing import TheIncident, TheService, download, incident_router
 from scem.app.formats.exports import EXPORTS, ExportName
 from scem.app.formats.exports.outlook import Outlook, times_between
+from scem.app.live.records import SITES
 from scem.app.live.snapshot import Snapshot
 from scem.app.schemas.base import Time
 from scem.app.storage.disk import disk_faults_explained
@@ -50,11 +51,12 @@ async def export_forecast(
 
     def write(snapshot: Snapshot, path: Path) -> None:
         times_s = _series(snapshot, name, query) if export.is_series else [snapshot.time_s(query.time)]
+        sites = {site.name or site.id: site.geometry.shape() for site in snapshot.records[SITES].values()}
         with disk_faults_explained():
             export.write(
                 path,
                 Outlook(
-                    snapshot.estimate, snapshot.body.name, times_s, snapshot.warnings, cell_m=query.cell_m
+                    snapshot.estimate, snapshot.body.name, times_s, snapshot.warnings, sites, query.cell_m
                 ),
             )
 

@@ -9,6 +9,7 @@ REFERENCE_HEIGHT_M = 10.0
 UNSTATED_WIND_HEIGHT = (
     "The wind's height is not stated, so it was taken to be 10 m. If not, give wind_height_m."
 )
+ONE_STATION = "It is one station's series, so its values are taken to hold over the whole area."
 PREFIXES = {"currents": "current_", "wind": "wind_", "waves": "wave_", "bathymetry": ""}
 _VECTORS = (("east", "north"), ("x", "y"), ("speed", "to"), ("speed", "from"))
 FORMS: dict[str, tuple[tuple[str, ...], ...]] = {
@@ -25,7 +26,8 @@ HIGHEST = {"currents": 10.0, "wind": 120.0, "waves": 35.0, "wave_period": 40.0, 
 FIELD_ROLES = {PREFIXES[field] + part for field, forms in FORMS.items() for form in forms for part in form}
 FIELD_ROLES |= {f"wave_{part}" for part in WAVE_EXTRAS}
 NAMING_KEYS = FIELD_ROLES | {"time", "date", "lon", "lat", "platform", "id", "oil_thickness", "bonn_code"}
-_SETTINGS = {"current_units", "wind_units", "wind_height_m", "level", "crs", "time_zone", "date_order"}
+SPEED_KEYS, DATE_KEYS = {"current_units", "wind_units", "wind_height_m"}, {"time_zone", "date_order"}
+_SETTINGS = SPEED_KEYS | DATE_KEYS | {"level", "crs"}
 
 
 def kind_of(role: str) -> str:
@@ -46,6 +48,12 @@ def parse_mapping(pairs: list[str]) -> dict[str, str]:
     if bad := [pair for pair in pairs if "=" not in pair]:
         raise InputError("map", f"{bad[0][:60]!r} has no '='.", "Write it like wind_east=U10.")
     return checked({key.strip(): value.strip() for key, value in (pair.split("=", 1) for pair in pairs)})
+
+
+def refuse_others(mapping: Mapping[str, str], usable: set[str], kind: str) -> None:
+    """A key that a format has no use for is refused, lest the user think that it took effect."""
+    for key in sorted(set(mapping) - usable):
+        raise InputError(key, f"It does not apply to {kind}.", "Leave it out of the mapping.")
 
 
 def checked(mapping: Mapping[str, str] | None) -> dict[str, str]:

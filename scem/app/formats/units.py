@@ -26,7 +26,10 @@ _FACTORS = {
     | {"kn|kts?|knots?": KNOT_M_S},
     "duration": {"s|secs?|seconds?": 1.0, "mins?|minutes?": 60.0, "h|hrs?|hours?": 3600.0, "d|days?": 86400.0}
     | {"ms|msecs?|milliseconds?": 1e-3, "us|microseconds?": 1e-6, "ns|nanoseconds?": 1e-9},
-    "angle": {"(deg|degs|degrees?)?(t|true|n|north)?": 1.0, "rad|radians?": 180 / np.pi},
+    "angle": {
+        "(deg|degs|degrees?)?(t|true|n|north|(clockwise|cw)?from(true)?north)?": 1.0,
+        "rad|radians?": 180 / np.pi,
+    },
 }
 _COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 COMPASS_DEG = {point: 22.5 * index for index, point in enumerate(_COMPASS.split())}

@@ -85,7 +85,12 @@ def test_trajectories_follow_cf_and_hide_oil_not_yet_released(written, budget):
             "trajectory_id",
             NAME,
         )
-        assert found.volume.attrs["coordinates"] == found.status.attrs["coordinates"] == "time lat lon depth"
+        assert (
+            found.volume.attrs["coordinates"]
+            == found.status.attrs["coordinates"]
+            == "particle_time lat lon depth"
+        )
+        assert (found.particle_time == found.time).all()
         assert found.lon.dims == ("trajectory", "time")
         assert str(found.time.values[-1])[:19] == "2024-03-01T05:00:00"
         assert found.lon.count("trajectory").values[1:] == pytest.approx([150, 300, 450, 600, 600], abs=5)

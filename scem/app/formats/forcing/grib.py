@@ -44,7 +44,7 @@ _AT_SURFACE = ("surface", "meanSea")
 _AT_HEIGHT = ("heightAboveGround", "heightAboveSea")
 _ALONG_GRID = 0x08
 _MOST_POINTS = 50_000_000
-_LONGEST_BULLETIN_HEADER = 100
+_WIDEST_GAP = 2**20
 _MISSING = 1e30
 
 
@@ -61,6 +61,7 @@ class _Message:
 
 
 def sources(path: Path, fields: list[str], mapping: dict[str, str], notes: list[str]) -> list[Source]:
+    roles.refuse_others(mapping, roles.SPEED_KEYS, "GRIB")
     eccodes.codes_grib_multi_support_on()
     grids: dict[str, dict[str, list[_Message]]] = defaultdict(lambda: defaultdict(list))
     held = set()
@@ -85,30 +86,31 @@ def _get(handle: Any, key: str, default: Any = None, kind: type | None = None) -
 
 
 def _scan(path: Path) -> Iterator[tuple[Any, int, int]]:
-    """Every field. The library steps over a message whose start is damaged, so gaps are checked here."""
+    """Every field, with its message's offset and its place in that message."""
     last, place, end = -1, 0, 0
     with path.open("rb") as file, path.open("rb") as raw:
-
-        def check_gap(until: int) -> None:
-            raw.seek(end)
-            if len(raw.read(min(until - end, 2**20)).replace(b"\0", b"")) > _LONGEST_BULLETIN_HEADER:
-                raise InputError("file", f"It is damaged after byte {end}.", "Fetch it again.")
-
         while (handle := _next(file)) is not None:
             offset = _get(handle, "offset", kind=int)
             place = place + 1 if offset <= last else 0
             if not place:
-                check_gap(offset)
+                _check_gap(raw, end, offset)
                 raw.seek(offset)
                 head = raw.read(16)
                 length = int.from_bytes(head[8:]) if head[7] == 2 else _get(handle, "totalLength")
                 last, end = offset, offset + length
             yield handle, last, place
             eccodes.codes_release(handle)
-        check_gap(max(end, path.stat().st_size))
-        raw.seek(end)
-        if b"GRIB" in raw.read(2**20):
-            raise _cut_short()
+        _check_gap(raw, end, path.stat().st_size)
+
+
+def _check_gap(raw: Any, start: int, end: int) -> None:
+    """Headers and padding may lie between messages, but the library steps over damaged ones too."""
+    raw.seek(start)
+    gap = raw.read(max(0, min(end - start, _WIDEST_GAP)))
+    if b"7777" in gap or len(gap) == _WIDEST_GAP:
+        raise InputError("file", f"It is damaged after byte {start}.", "Fetch it again.")
+    if b"GRIB" in gap and start:
+        raise _cut_short()
 
 
 def _next(file: Any) -> Any:
@@ -281,6 +283,9 @@ def _mesh(handle: Any) -> Mesh:
         return Regular(
             np.linspace(lon, lon + span, _get(handle, "Ni")), np.linspace(lat, last_lat, _get(handle, "Nj"))
         )
+    if not eccodes.codes_is_defined(handle, "latitudes"):
+        cause = f"Its kind of grid, {kind}, cannot be placed on the Earth."
+        raise InputError("file", cause, "Request it on a longitude-latitude grid.")
     if kind in ("lambert", "polar_stereographic"):
         # ecCodes places these grids as if every one were stored from the south-west.
         import pyproj

@@ -81,15 +81,18 @@ class Curvilinear(Irregular):
         here, diagonal = np.s_[:-1:stride, :-1:stride], np.s_[1::stride, 1::stride]
         east, north = _offset(lon[here], lat[here], lon[diagonal], lat[diagonal])
         self._cell_deg = float(np.nanmax(np.hypot(east, north)))
+        seam_deg = np.hypot(*_offset(lon[:, 0], lat[:, 0], lon[:, -1], lat[:, -1]))
+        self._is_ring = self.box.east - self.box.west == 360 and np.nanmedian(seam_deg) < self._cell_deg
 
     def _patch(self, box: Box) -> Patch:
         near = self._within(box, 2 * self._cell_deg)
         rows, columns = np.flatnonzero(near.any(axis=1)), np.flatnonzero(near.any(axis=0))
         width = len(columns)
-        first = (
-            np.flatnonzero(np.diff(rows) == 1)[:, None] * width + np.flatnonzero(np.diff(columns) == 1)
-        ).ravel()
-        corners = (first[:, None, None] + [[0, 1, width + 1], [0, width + 1, width]]).reshape(-1, 3)
+        following = np.roll(columns, -1) - columns
+        left = np.flatnonzero((following == 1) | (self._is_ring & (following == 1 - self.shape[1])))
+        below = width * np.flatnonzero(np.diff(rows) == 1)[:, None]
+        west, east = (below + left).ravel(), (below + (left + 1) % max(1, width)).ravel()
+        corners = np.column_stack([west, east, east + width, west, east + width, west + width]).reshape(-1, 3)
         window = np.ix_(rows, columns)
         lon, lat = turned(self._lon[window].astype(float), box.middle_lon), self._lat[window].astype(float)
         return Patch((rows, columns), lon.ravel(), lat.ravel(), corners)

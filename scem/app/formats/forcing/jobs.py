@@ -83,7 +83,7 @@ def _open(path: Path, fields: list[str], mapping: dict[str, str], notes: list[st
 def _reader(path: Path) -> Any:
     """The module for a file's format. Each is imported only when it is needed, for a quick start."""
     with path.open("rb") as file:
-        head = file.read(4104)
+        head = file.read(2**16)
     if head[:4] in (b"CDF\1", b"CDF\2", b"CDF\5") or any(
         head.startswith(_HDF5, at) for at in (0, 512, 1024, 2048, 4096)
     ):

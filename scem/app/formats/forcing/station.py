@@ -27,7 +27,7 @@ def sources(path: Path, fields: list[str], mapping: dict[str, str], notes: list[
     if records.refused:
         line, reason = min(records.refused)
         notes.append(f"{len(records.refused)} row(s) were left out. The first is line {line}: {reason}")
-    notes.append("It is one station's series, so its values are taken to hold over the whole area.")
+    notes.append(roles.ONE_STATION)
     return [_source(field, rows[field], records, mapping, notes) for field in wanted if rows[field]]
 
 

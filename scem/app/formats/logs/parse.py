@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from scem.app.formats import roles
 from scem.app.formats.logs import nmea
 from scem.app.formats.logs.records import Records
 from scem.app.formats.logs.rows import read_rows
@@ -14,6 +15,7 @@ MOST_BYTES = 64 * 2**20
 
 def read_records(path: Path, mapping: dict[str, str], notes: list[str], accepted: str) -> Records:
     """The rows of a CSV, NDBC or NMEA file. `accepted` lists the formats that the caller takes."""
+    roles.refuse_others(mapping, roles.NAMING_KEYS | roles.SPEED_KEYS | roles.DATE_KEYS, "a table or a log")
     with path.open("rb") as file:
         head = file.read(2**16)
         if b"\0\0\0\0" in head[:4096].strip(b"\0"):

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 import shapely.geometry
 
-from scem.app.formats import archives
+from scem.app.formats import archives, roles
 from scem.app.formats.dates import Dates, iso
 from scem.app.formats.raster import draw_land
 from scem.app.formats.shapes import MOST_BYTES, MOST_VERTICES, esri, geojson, kml
@@ -91,6 +91,7 @@ def _load(
 ) -> list[tuple[shapely.Geometry, dict[str, str]]]:
     if not path.is_file():
         raise InputError("file", "There is no such file.", "Check the path.")
+    roles.refuse_others(mapping, roles.DATE_KEYS | {"crs"}, "shapes")
     found = []
     for features, definition in _layers(path, mapping, notes):
         crs = None

@@ -245,6 +245,9 @@ def test_a_grib_with_a_message_cut_or_garbled_is_refused(grib1_currents, saved, 
         summary(saved(first + second[:-100]))
     with pytest.raises(InputError, match="damaged after byte"):
         summary(saved(first + b"XXXX" + second[4:] + third))
+    assert summary(saved(b"HTRA89 KWBC\r\n" * 500 + first + bytes(99) + third + b"junk" * 99))[
+        "provides"
+    ] == ["currents"]
 
 
 def test_two_fields_in_one_grib2_message_are_both_read(saved, layer):
@@ -257,3 +260,14 @@ def test_two_fields_in_one_grib2_message_are_both_read(saved, layer):
     body = first[16:-4] + second[at:]
     message = first[:8] + (16 + len(body)).to_bytes(8) + body
     assert_is_the_flow(layer(saved(message + message), "wind", BOX))
+
+
+def test_a_curvilinear_grid_round_the_world_has_no_seam(saved, layer):
+    lon, lat = np.meshgrid(np.arange(73.0, 433, 0.9), np.arange(-5.0, 6))
+    lat = lat + 0.1 * np.sin(np.radians(lon))
+    positions = {"nav_lon": (("y", "x"), (lon + 180) % 360 - 180), "nav_lat": (("y", "x"), lat)}
+    dataset = xr.Dataset(
+        {"water_u": series("yx", lat / 10), "water_v": series("yx", lat * 0)}, TIME | positions
+    )
+    found = layer(saved(dataset), bbox=(71, -1, 75, 1))
+    assert np.abs(found.values[0, :, :, 0] - found.lat[:, None] / 10).max() < 1e-6

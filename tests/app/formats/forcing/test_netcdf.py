@@ -295,3 +295,11 @@ def test_a_file_cannot_reach_into_another(way, plain, saved, tmp_path):
             group.create_virtual_dataset("uo", layout)
     with pytest.raises(InputError, match="refers to data in other files"):
         jobs.summarise(str(path), {})
+
+
+def test_one_point_is_a_station_and_a_mapping_that_cannot_apply_is_refused(plain, saved, summary):
+    path = saved(plain().isel(lon=0, lat=0))
+    found = summary(path)
+    assert (found["bbox"], "one station" in found["assumptions"][0]) == ([-4, 50, -4, 50], True)
+    with pytest.raises(InputError, match="time_zone: It does not apply"):
+        summary(path, time_zone="+02:00")

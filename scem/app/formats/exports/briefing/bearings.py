@@ -33,6 +33,7 @@ def graticule(axes: Axes, frame: Frame) -> None:
     axes.tick_params("y", labelrotation=90)
     for label in axes.get_yticklabels():
         label.set_verticalalignment("center")
+    axes.spines[:].set_zorder(14)
     axes.set_axisbelow(False)
     axes.grid(color="#1b243022", lw=0.4)
 

@@ -134,6 +134,7 @@ def _facts(scene: Scene) -> list[tuple[str, str]]:
             "Position",
             f"{degrees_and_minutes(scene.centre[1], 'NS')}  {degrees_and_minutes(scene.centre[0], 'EW')}",
         ),
+        ("Oil's drift", moving(scene.sea.oil_drift, "toward", 1)),
         ("Wind", moving(scene.sea.wind, "from", 0)),
         ("Current", moving(scene.sea.current, "toward", 1)),
         ("Waves", f"{scene.sea.wave_height_m:.1f} m"),

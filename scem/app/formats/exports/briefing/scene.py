@@ -20,6 +20,7 @@ class Sea(NamedTuple):
 
     wind: complex
     current: complex
+    oil_drift: complex
     wave_height_m: float
 
 
@@ -59,7 +60,12 @@ class Scene:
                 np.where(cloud.surface, np.hypot(cloud.x_m - centre_m[0], cloud.y_m - centre_m[1]), np.inf)
             )
             found = estimate.conditions(cloud.x_m[[nearest]], cloud.y_m[[nearest]], time_s)
-            sea = Sea(complex(*found.wind[0]), complex(*found.current[0]), float(found.wave_height_m[0]))
+            sea = Sea(
+                complex(*found.wind[0]),
+                complex(*found.current[0]),
+                complex(*found.oil_drift[0]),
+                float(found.wave_height_m[0]),
+            )
         return cls(
             name=outlook.name,
             scenario=scenario,

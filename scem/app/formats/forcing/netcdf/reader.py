@@ -22,6 +22,7 @@ _UNDECLARED_FILLS = np.array([-999, 999, -999.9, -9999, 9999, -99999, -32767, -3
 
 
 def sources(path: Path, fields: list[str], mapping: dict[str, str], notes: list[str]) -> list[Source]:
+    roles.refuse_others(mapping, roles.NAMING_KEYS | roles.SPEED_KEYS | {"level", "crs"}, "NetCDF")
     integrity.check(path)
     groups = list(_groups(netCDF4.Dataset(path), {}))
     listing = ", ".join(list(dict.fromkeys(name for group in groups for name in group))[:40])
@@ -63,6 +64,8 @@ class _Reader:
         first = next(iter(parts.values()))
         if field == "bathymetry":
             return Source(field, {part: self._downward(part, first) for part in parts}, self._notes)
+        if first.mesh.shape == (1, 1):
+            self._notes.append(roles.ONE_STATION)
         if not len(first.time_s):
             self._notes.append(f"{first.name} has no times, so it was taken as steady.")
         if "x" in parts and not self._is_along_grid(field, chosen["x"], first):
