@@ -15,6 +15,7 @@ demo: setup
 	$(BIN)/scem demo
 
 test: setup
+	$(BIN)/scem compile
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: setup

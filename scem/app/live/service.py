@@ -62,8 +62,11 @@ class Service:
         for row in incidents.every(self.database):
             if row.status == incidents.IMPORTING:
                 incidents.delete(self.database, row.id)
-            else:
+                continue
+            try:
                 self.incidents[row.id] = LiveIncident(self.context, State.load(self.database, row))
+            except (ValueError, KeyError):  # One damaged row must not keep the other incidents down.
+                log.exception("An incident cannot be read, and is left out", extra={"incident": row.id})
         self.context.checkpoints.prepare(self.incidents)
 
     def start(self) -> None:
