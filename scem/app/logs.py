@@ -6,6 +6,7 @@ import logging
 import queue
 import sys
 import threading
+import warnings
 from datetime import UTC, datetime
 
 _STANDARD = {*vars(logging.makeLogRecord({})), "message", "color_message"}
@@ -58,4 +59,6 @@ def start_logging(form: str) -> logging.Handler:
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.getLogger("scem").setLevel(logging.INFO)
     logging.captureWarnings(True)
+    # FastAPI silences this false alarm of Pydantic's, but in a way that other threads undo.
+    warnings.filterwarnings("ignore", "The 'alias' attribute")
     return handler

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 
 import uvicorn
 
-from scem.app import limits
+from scem.app import limits, memory
 from scem.app.api.application import create_app
 from scem.app.compiling import announce_compilation, compile_in_background
 from scem.app.config import Config
@@ -47,6 +47,7 @@ class _Server(uvicorn.Server):
 
 def serve(config: Config, on_ready: Callable[[str], None] = lambda url: None) -> None:
     """Serve until SIGINT or SIGTERM. `on_ready` is given the URL, on the event loop, so it must not block."""
+    memory.share_heaps()
     handler = start_logging(config.log_format)
     announce_compilation(log.info)
     _check_tls(config)

@@ -1,6 +1,7 @@
 """Group commit: all measurements that arrive during one write to disk share the next."""
 
 import asyncio
+import logging
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,6 +10,10 @@ from scem.app.refusals import UnavailableError
 from scem.app.storage import measurements
 from scem.app.storage.database import Database
 from scem.app.storage.measurements import Entry
+
+log = logging.getLogger(__name__)
+
+_GATHER_S = 0.008
 
 _Order = tuple[Sequence[Entry], "asyncio.Future[list[bool]]"]
 
@@ -35,22 +40,26 @@ class Intake:
     async def _write(self) -> None:
         while self._waiting:
             orders, self._waiting = self._waiting, []
-            entries = [entry for group, _ in orders for entry in group]
-            try:
-                new = iter(await asyncio.wrap_future(self._thread.submit(self._append, entries)))
-            except Exception as error:
-                metrics.MEASUREMENTS.labels("unstored").inc(len(entries))
-                for _, stored in orders:
-                    if not stored.done():
-                        # Each gets its own, since a shared exception would gather every waiter's traceback.
-                        stored.set_exception(
-                            type(error)(*error.args) if isinstance(error, UnavailableError) else error
-                        )
-                continue
-            for group, stored in orders:
-                outcomes = [next(new) for _ in group]
+            await self._commit(orders)
+            # A commit costs as much as several measurements, so a crowd, but no lone sender, waits.
+            if len(orders) > 1:
+                await asyncio.sleep(_GATHER_S)
+
+    async def _commit(self, orders: list[_Order]) -> None:
+        entries = [entry for group, _ in orders for entry in group]
+        try:
+            new = iter(await asyncio.wrap_future(self._thread.submit(self._append, entries)))
+        except Exception as error:
+            metrics.MEASUREMENTS.labels("unstored").inc(len(entries))
+            refusal = _explained(error)
+            for _, stored in orders:
                 if not stored.done():
-                    stored.set_result(outcomes)
+                    stored.set_exception(UnavailableError(*refusal.args))
+            return
+        for group, stored in orders:
+            outcomes = [next(new) for _ in group]
+            if not stored.done():
+                stored.set_result(outcomes)
 
     def _append(self, entries: list[Entry]) -> list[bool]:
         if not entries:
@@ -60,3 +69,10 @@ class Intake:
         metrics.MEASUREMENTS.labels("accepted").inc(sum(new))
         metrics.MEASUREMENTS.labels("duplicate").inc(len(new) - sum(new))
         return new
+
+
+def _explained(error: Exception) -> UnavailableError:
+    if isinstance(error, UnavailableError):
+        return error
+    log.error("Measurements could not be stored", exc_info=error)
+    return UnavailableError("storage", "It could not be stored: see the server's log.", "Send it again.")

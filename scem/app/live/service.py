@@ -7,7 +7,7 @@ import shutil
 import time
 from typing import get_args
 
-from scem.app import limits, metrics
+from scem.app import limits, memory, metrics
 from scem.app.config import Config
 from scem.app.live import clock
 from scem.app.live.access import Access
@@ -170,6 +170,7 @@ class Service:
             await asyncio.sleep(_HOUSEKEEPING_S)
             try:
                 await self._unload_idle()
+                await asyncio.to_thread(memory.give_back)
                 await asyncio.to_thread(self._lock.renew)
                 if time.monotonic() - thinned_at > _THIN_EVERY_S:
                     thinned_at = time.monotonic()

@@ -15,7 +15,10 @@ from pathlib import Path
 from tests.app.forcing_files import write_currents
 from tests.app.serving import LAT, LON, Server, at, good, reading, release, scem
 
-AREA = {"type": "Polygon", "coordinates": [[[114.12, 22.14], [114.13, 22.14], [114.13, 22.15], [114.12, 22.14]]]}
+AREA = {
+    "type": "Polygon",
+    "coordinates": [[[114.12, 22.14], [114.13, 22.14], [114.13, 22.15], [114.12, 22.14]]],
+}
 EVERY_READING = {
     "wind": {"east_m_s": 0.5, "north_m_s": 0, "sigma_m_s": 0.5, "height_m": 4},
     "waves": {"height_m": 0.2, "period_s": 3, "from_deg": 90},
@@ -27,7 +30,10 @@ def populate(server):
     currents = write_currents(server.folder / "c.nc", -0.1, 0, (0, 4)).read_bytes()
     incident = server.create(
         name="Frozen 南丫",
-        currents={"forcing": [good(server.http.post("/v1/forcing", content=currents))["id"]], "includes": ["ekman"]},
+        currents={
+            "forcing": [good(server.http.post("/v1/forcing", content=currents))["id"]],
+            "includes": ["ekman"],
+        },
         wind={"speed_kn": 2, "from_deg": 270},
         releases=[release(), release(geometry=AREA, end=at(1), rates=[2, 1], oil={"api_gravity": 25})],
         physics={"water_temperature_c": 22},
