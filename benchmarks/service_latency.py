@@ -47,7 +47,7 @@ def measure(folder: Path, day: int, trials: int) -> dict[str, float]:
         first_s = time.monotonic() - began
         for seat, uav in enumerate(UAVS):
             times_s = np.arange(start_s + 900, time.time(), 900)
-            incident.enlist(uav, "uav", max_speed_m_s=20)
+            incident.enlist(uav, "uav", **sea.UAV)
             incident.post("/measurements", [sea.report(uav, n, t, seat, rng) for n, t in enumerate(times_s)])
         median_s, p95_s = np.percentile(latencies_s(incident, trials + 1, rng)[1:], [50, 95])
         budget = incident.get("/forecast")["budget_m3"]

@@ -124,7 +124,7 @@ def main() -> None:
         for incident in [sea.create(server, forcing, start_s) for _ in range(INCIDENTS)]:
             incident.enlist("relay")
             fleets[incident] = [
-                incident.enlist(f"uav{n}", "uav", max_speed_m_s=20) for n in range(PLATFORMS_EACH)
+                incident.enlist(f"uav{n}", "uav", **sea.UAV) for n in range(PLATFORMS_EACH)
             ]
             incident.get("/forecast")
         backlog_s = asyncio.run(load(fleets, seconds, tally))

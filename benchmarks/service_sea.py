@@ -10,9 +10,12 @@ from datetime import UTC, datetime
 import numpy as np
 import xarray as xr
 
-from tests.app.serving import LAT, LON, Incident, Server, good, release
+from tests.app.serving import Incident, Server, good, release
 
 BBOX = [113.3, 21.6, 114.5, 22.4]
+# Far enough out for the oil to be afloat on day 10, since stranded oil costs nothing to forecast.
+LON, LAT = 114.2, 21.82
+UAV = {"lon": LON, "lat": LAT, "max_speed_m_s": 20}
 TIDE_S, WEATHER_S = 44_714.0, 2 * 86_400.0
 SENSED_SHARE = {"current": 2.0, "wind": 1.0}
 
@@ -48,7 +51,8 @@ def upload_forcing(server: Server, start_s: float) -> str:
 def create(server: Server, forcing: str, start_s: float) -> Incident:
     """A realtime incident with the defaults: 3,000 particles, 32 members and a 24-hour horizon."""
     files = {"forcing": [forcing]}
-    body = {"bbox": BBOX, "releases": [release(start=iso(start_s))], "currents": files, "wind": files}
+    spill = release(start=iso(start_s), geometry={"type": "Point", "coordinates": [LON, LAT]})
+    body = {"bbox": BBOX, "releases": [spill], "currents": files, "wind": files}
     return Incident(server, good(server.http.post("/v1/incidents", json=body))["id"])
 
 

@@ -67,6 +67,7 @@ def serve(config: Config, on_ready: Callable[[str], None] = lambda url: None) ->
         server.on_ready = ready
         sys.setswitchinterval(_SWITCH_INTERVAL_S)
         gc.freeze()  # A full collection stops every thread, and need not visit the libraries' objects.
+        gc.enable()
         server.run([listener])
     log.info("Stopped")
     handler.flush()

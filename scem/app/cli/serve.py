@@ -1,5 +1,6 @@
 """`scem serve`."""
 
+import gc
 import os
 from pathlib import Path
 from typing import Annotated
@@ -23,6 +24,7 @@ def serve(
     SCEM_ADMIN_TOKEN sets the admin token. Without it, one is made and shown once.
     SCEM_DATABASE_URL selects PostgreSQL.
     """
+    gc.disable()  # Until the server is ready: imports make no garbage, and would be scanned many times.
     from scem.app import server
     from scem.app.config import Config
 
