@@ -20,7 +20,12 @@ from tests.app.serving import Incident, Server, good, receive, scem
 UAVS = [f"uav{seat}" for seat in range(4)]
 
 
-def latencies_s(incident: Incident, trials: int, rng: np.random.Generator) -> list[float]:
+def _issued_s(forecast: dict[str, str]) -> float:
+    return datetime.fromisoformat(forecast["issued"]).timestamp()
+
+
+def latencies_s(incident: Incident, trials: int, rng: np.random.Generator) -> list[tuple[float, float]]:
+    """Until the routes and the forecast have come, and until the 24-hour outlook has too."""
     found = []
     with incident.socket("/stream") as stream, incident.socket("/ingest") as ingest:
         receive(stream, "forecast")
@@ -29,13 +34,16 @@ def latencies_s(incident: Incident, trials: int, rng: np.random.Generator) -> li
             sent_s, seat = time.time(), trial % len(UAVS)
             ingest.send(json.dumps(sea.report(UAVS[seat], f"live-{trial}", sent_s - 0.01, seat, rng)))
             # A revision's routes go out before its forecast does.
-            while datetime.fromisoformat(receive(stream, "forecast")["issued"]).timestamp() < sent_s:
+            while _issued_s(receive(stream, "forecast")) < sent_s:
                 pass
-            found.append(time.time() - sent_s)
+            forecast_s = time.time() - sent_s
+            while _issued_s(receive(stream, "outlook")["forecasts"][-1]) < sent_s:
+                pass
+            found.append((forecast_s, time.time() - sent_s))
     return found
 
 
-def measure(folder: Path, day: int, trials: int) -> dict[str, float]:
+def measure(folder: Path, day: int, trials: int) -> dict[str, object]:
     rng, start_s = np.random.default_rng(day), time.time() - (day - 0.5) * 86_400
     began = time.monotonic()
     with Server(folder) as server:
@@ -49,11 +57,17 @@ def measure(folder: Path, day: int, trials: int) -> dict[str, float]:
             times_s = np.arange(start_s + 900, time.time(), 900)
             incident.enlist(uav, "uav", **sea.UAV)
             incident.post("/measurements", [sea.report(uav, n, t, seat, rng) for n, t in enumerate(times_s)])
-        median_s, p95_s = np.percentile(latencies_s(incident, trials + 1, rng)[1:], [50, 95])
+        forecast_s, outlook_s = np.percentile(latencies_s(incident, trials + 1, rng)[1:], [50, 95], axis=0).T
         budget = incident.get("/forecast")["budget_m3"]
-        figures = {"ready_s": ready_s, "first_forecast_s": first_s, "median_s": median_s, "p95_s": p95_s}
-        figures |= {"peak_mb": server.memory_mb("VmHWM"), "afloat": budget["surface"] / budget["released"]}
-    return {"day": day} | {name: round(float(value), 2) for name, value in figures.items()}
+        figures = {
+            "ready_s": ready_s,
+            "first_forecast_s": first_s,
+            "forecast_s_p50_p95": forecast_s,
+            "outlook_s_p50_p95": outlook_s,
+            "memory_mb_now_peak": [server.memory_mb(), server.memory_mb("VmHWM")],
+            "afloat": budget["surface"] / budget["released"],
+        }
+    return {"day": day} | {name: np.round(value, 2).tolist() for name, value in figures.items()}
 
 
 def main() -> None:

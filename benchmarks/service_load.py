@@ -123,9 +123,7 @@ def main() -> None:
         forcing, fleets = sea.upload_forcing(server, start_s), {}
         for incident in [sea.create(server, forcing, start_s) for _ in range(INCIDENTS)]:
             incident.enlist("relay")
-            fleets[incident] = [
-                incident.enlist(f"uav{n}", "uav", **sea.UAV) for n in range(PLATFORMS_EACH)
-            ]
+            fleets[incident] = [incident.enlist(f"uav{n}", "uav", **sea.UAV) for n in range(PLATFORMS_EACH)]
             incident.get("/forecast")
         backlog_s = asyncio.run(load(fleets, seconds, tally))
         stored = sum(len(incident.logged()) for incident in fleets)

@@ -87,7 +87,7 @@ class LiveIncident:
     async def forecast(self, time: datetime | None, uncorrected: bool) -> Forecast:
         forecast = await self.read(reports.forecast, time, uncorrected)
         if self._work and not uncorrected:
-            await self._work.issuer.record([forecast])
+            await self._work.issuer.record_read(forecast)
         return forecast
 
     async def bring_stream_up_to_date(self) -> None:

@@ -34,10 +34,17 @@ class ErrorMessage(Message):
 
 
 class ForecastMessage(Forecast, Message):
-    """On `/stream`: the present state of the oil, and the outlook."""
+    """On `/stream`: the present state of the oil."""
 
     type: Literal["forecast"] = "forecast"
-    outlook: list[Forecast] = Field(description="At a quarter, a half and the whole of the horizon.")
+
+
+class OutlookMessage(Message):
+    """On `/stream`, after a revision's `forecast`: where the oil is going."""
+
+    type: Literal["outlook"] = "outlook"
+    revision: int
+    forecasts: list[Forecast] = Field(description="At each quarter of the horizon.")
 
 
 class WaypointsMessage(Waypoints, Message):

@@ -123,7 +123,8 @@ def test_routes_go_to_their_own_platform_and_the_stream_follows_each_analysis(in
     incident.enlist("uav2", "uav", max_speed_m_s=20, lon=LON + 0.01)
     with incident.socket("/stream") as stream, incident.socket("/ingest", token) as ingest:
         first, routes = json.loads(stream.recv(300)), receive(stream, "waypoints")
-        assert first["type"] == "forecast" and first["outlook"][-1]["time"] == at(2)
+        assert first["type"] == "forecast" and first["time"] == at(0)
+        assert receive(stream, "outlook")["forecasts"][-1] == incident.get("/forecast", time=at(2))
         assert [route["platform"] for route in routes["platforms"]] == ["uav1", "uav2"]
         incident.advance(1)
         assert (
@@ -135,9 +136,7 @@ def test_routes_go_to_their_own_platform_and_the_stream_follows_each_analysis(in
         assert own["waypoints"]
 
         ingest.send(json.dumps(reading("now", 1, "uav1")))
-        assert (
-            receive(stream, "forecast")["outlook"][-1]["centroid"]["lat"] < first["centroid"]["lat"] - 0.003
-        )
+        eventually(lambda: receive(stream, "outlook")["forecasts"][-1]["centroid"]["lat"] < LAT - 0.003)
 
 
 def test_routes_on_a_manual_clock_do_not_depend_on_what_is_read_between_advances(server):
