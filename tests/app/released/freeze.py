@@ -6,6 +6,7 @@ Run it once for each release, and never change what it wrote for an earlier one.
 """
 
 import contextlib
+import hashlib
 import json
 import sqlite3
 import tempfile
@@ -15,6 +16,7 @@ from pathlib import Path
 from tests.app.forcing_files import write_currents
 from tests.app.serving import LAT, LON, Server, at, good, reading, release, scem
 
+PLATFORM_TOKEN = "the-uav-token"
 AREA = {
     "type": "Polygon",
     "coordinates": [[[114.12, 22.14], [114.13, 22.14], [114.13, 22.15], [114.12, 22.14]]],
@@ -40,31 +42,44 @@ def populate(server):
         uncertainty={"volume_factor": {"sigma": 0.3}},
         guidance={"separation_m": 200},
     )
-    token = incident.enlist("uav", "uav", max_speed_m_s=20, endurance_h=5, base={"lon": LON, "lat": LAT})
+    incident.enlist("uav", "uav", max_speed_m_s=20, endurance_h=5, base={"lon": LON, "lat": LAT})
     incident.enlist("drifter", "drifter", windage=0.01, depth_m=1)
     incident.post("/measurements", [reading(n, n / 4, "uav", **EVERY_READING) for n in range(3)])
     incident.patch("/measurements/uav/1", {"withdrawn": True})
     incident.post("/slicks", {"id": "s", "time": at(1), "geometry": AREA, "surveyed": AREA, "bonn_code": 3})
     incident.post("/zones", {"id": "z", "geometry": AREA, "kinds": ["usv"]})
+    incident.post("/sites", {"id": "farm", "name": "Farm", "geometry": AREA, "alert_probability": 0.2})
+    incident.post("/recoveries", {"id": "skimmer", "geometry": AREA, "start": at(0.5), "volume_m3": 1})
     incident.advance(1)
     revision = incident.get("/forecast")["revision"]
     incident.post("/pause")
-    return incident, token, revision
+    return incident, revision
 
 
 def main():
     folder = Path(__file__).parent / version("scem")
     folder.mkdir()
     with tempfile.TemporaryDirectory() as scratch, Server(scratch) as server:
-        incident, token, revision = populate(server)
-        routes = ("", "/measurements", "/platforms", "/slicks", "/zones", f"/forecasts?revision={revision}")
+        incident, revision = populate(server)
+        routes = (
+            "",
+            "/measurements",
+            "/platforms",
+            "/slicks",
+            "/zones",
+            "/recoveries",
+            f"/forecasts?revision={revision}",
+        )
         replies = {route: good(incident.call("GET", route)) for route in routes}
-        (folder / "replies.json").write_text(json.dumps({"token": token, "replies": replies}, indent=1))
+        (folder / "replies.json").write_text(json.dumps(replies, indent=1))
         (folder / "archive.zip").write_bytes(incident.call("GET", "/archive").content)
-        scem("backup", folder / "backup.zip", "--data-dir", server.data_dir).check_returncode()
         server.stop()
         with contextlib.closing(sqlite3.connect(server.data_dir / "scem.db")) as database:
+            known = hashlib.sha256(PLATFORM_TOKEN.encode()).hexdigest()
+            database.execute("UPDATE tokens SET hash = ? WHERE platform = 'uav'", [known])
+            database.commit()
             (folder / "database.sql").write_text("\n".join(database.iterdump()), encoding="utf-8")
+        scem("backup", folder / "backup.zip", "--data-dir", server.data_dir).check_returncode()
 
 
 if __name__ == "__main__":

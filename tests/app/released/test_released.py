@@ -10,6 +10,7 @@ import pytest
 
 from scem.app.config import Config
 from scem.app.storage.backup import restore
+from tests.app.released.freeze import PLATFORM_TOKEN
 from tests.app.serving import Incident, Server, bearer, good
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/replies.json"))
@@ -32,8 +33,7 @@ def assert_holds(new, old):
 
 
 def assert_intact(server, release, imported_as=None):
-    frozen = json.loads((release / "replies.json").read_text())
-    replies = frozen["replies"]
+    replies = json.loads((release / "replies.json").read_text())
     replies[""]["id"] = imported_as or replies[""]["id"]
     for defaults_may_improve in ("physics", "uncertainty"):
         del replies[""][defaults_may_improve]
@@ -42,8 +42,9 @@ def assert_intact(server, release, imported_as=None):
     assert incident.get()["physics"]["water_temperature_c"] == 22
     for route, old in replies.items():
         assert_holds(good(incident.call("GET", route)), old)
+    assert [site["id"] for site in incident.get("/sites")["items"]] == ["farm"]
     if not imported_as:
-        good(incident.call("GET", "/waypoints", headers=bearer(frozen["token"])))
+        good(incident.call("GET", "/waypoints", headers=bearer(PLATFORM_TOKEN)))
 
 
 def test_its_archive_imports(server, release):
