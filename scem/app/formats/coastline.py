@@ -11,7 +11,7 @@ from scem.app.formats import cache, child, roles
 from scem.engine.coast import Coast, coast_grid
 from scem.engine.grid import BBox
 
-_DRAWING_RULES = 1  # Raise it when `draw_land` changes, so that cached rasters are drawn again.
+_DRAWING_RULES = 2  # Raise it when `draw_land` changes, so that cached rasters are drawn again.
 _JOBS = "scem.app.formats.shapes.jobs"
 
 

@@ -31,18 +31,28 @@ def draw_land(polygons: np.ndarray, bbox: BBox, grid: Grid) -> np.ndarray:
     return land
 
 
-def _clipped(polygons: np.ndarray, bbox: BBox) -> np.ndarray:
+def near_box(bounds: np.ndarray, bbox: BBox) -> np.ndarray:
+    """Which of `bounds[shape, 4]` reach a box or its margin."""
+    return np.any([_overlap(bounds, view) for view in _views(bbox)], axis=0)
+
+
+def _views(bbox: BBox) -> list[BBox]:
+    """The box with a margin, and its copies a turn to the west and to the east."""
     west, south, east, north = bbox
     east = west + (east - west) % 360
     margin = 0.01 * max(east - west, north - south)
+    return [(west + turn - margin, south - margin, east + turn + margin, north + margin) for turn in (-360, 0, 360)]
+
+
+def _overlap(bounds: np.ndarray, view: BBox) -> np.ndarray:
+    return (bounds[:, :2] < view[2:]).all(axis=1) & (bounds[:, 2:] > view[:2]).all(axis=1)
+
+
+def _clipped(polygons: np.ndarray, bbox: BBox) -> np.ndarray:
     bounds = shapely.bounds(polygons).reshape(-1, 4)
-    pieces = []
-    for turn in (-360, 0, 360):
-        box = (west + turn - margin, south - margin, east + turn + margin, north + margin)
-        near = (bounds[:, :2] < box[2:]).all(axis=1) & (bounds[:, 2:] > box[:2]).all(axis=1)
-        pieces.append(shapely.get_parts(shapely.clip_by_rect(polygons[near], *box)))
+    pieces = [shapely.clip_by_rect(polygons[_overlap(bounds, view)], *view) for view in _views(bbox)]
     # An edge is straight in degrees, and a long one is not straight in Mercator.
-    return shapely.segmentize(np.concatenate(pieces), margin)
+    return shapely.segmentize(shapely.get_parts(np.concatenate(pieces)), (bbox[3] - bbox[1]) / 100)
 
 
 def _scan(land: np.ndarray, x: np.ndarray, y: np.ndarray, edges: np.ndarray) -> None:

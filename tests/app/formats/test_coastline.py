@@ -38,12 +38,15 @@ def test_an_islet_much_smaller_than_a_cell_is_kept(lon, lat):
     assert 1 <= land.sum() == land[row - 1 : row + 2, column - 1 : column + 2].sum() <= 2
 
 
-def test_the_world_coast_crosses_180_and_is_cached(tmp_path, monkeypatch):
+def test_the_world_coast_crosses_180_and_its_cache_mends_itself(tmp_path, monkeypatch):
     monkeypatch.setenv("SCEM_CACHE_DIR", str(tmp_path))
     fiji = (179.7, -17.1, -179.7, -16.6)
     coast = world_coast(fiji)
     # Taveuni, on both sides of the meridian; then the strait to its west and the sea to its east.
     x_m, y_m = Frame.around(fiji).to_xy([179.97, -179.93, 179.85, -179.8], [-16.9, -16.8, -16.9, -17.0])
     assert coast.is_land(x_m, y_m).tolist() == [True, True, False, False]
+    for file in tmp_path.glob("coasts/*"):
+        file.write_bytes(file.read_bytes()[:-50])
+    np.testing.assert_array_equal(world_coast(fiji).land, coast.land)
     monkeypatch.setattr(child, "call", lambda *_: pytest.fail("it was drawn again"))
     np.testing.assert_array_equal(world_coast(fiji).land, coast.land)

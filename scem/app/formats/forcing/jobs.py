@@ -91,7 +91,7 @@ def _reader(path: Path) -> Any:
 
         return reader
     if (start := head.find(b"GRIB")) >= 0 and head[start + 7 : start + 8] in (b"\1", b"\2"):
-        from scem.app.formats.forcing import grib
+        from scem.app.formats.forcing.grib import reader as grib
 
         return grib
     from scem.app.formats.forcing import station

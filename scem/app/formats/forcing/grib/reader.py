@@ -1,4 +1,4 @@
-"""Forcing from GRIB 1 and 2, by the WMO's parameter numbers."""
+"""Finds each field's messages by the WMO's parameter numbers."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,6 +14,8 @@ from scem.app.formats import roles, units
 from scem.app.formats.forcing import irregular
 from scem.app.formats.forcing.meshes import Mesh, Regular, Window
 from scem.app.formats.forcing.source import PEAK_PER_MEAN_PERIOD, Quantity, Source, to_ten_metres
+from scem.app.formats.forcing.grib.grids import mesh_of, values_of
+from scem.app.formats.forcing.grib.messages import decode, get, scan
 from scem.errors import InputError
 
 # Each parameter's role, GRIB 1 number, GRIB 2 numbers, and names in producers' own tables. Best first.
@@ -43,9 +45,6 @@ _MEAN_PERIODS = ("mwp", "mpww")
 _AT_SURFACE = ("surface", "meanSea")
 _AT_HEIGHT = ("heightAboveGround", "heightAboveSea")
 _ALONG_GRID = 0x08
-_MOST_POINTS = 50_000_000
-_WIDEST_GAP = 2**20
-_MISSING = 1e30
 
 
 @dataclass(frozen=True)
@@ -65,10 +64,10 @@ def sources(path: Path, fields: list[str], mapping: dict[str, str], notes: list[
     eccodes.codes_grib_multi_support_on()
     grids: dict[str, dict[str, list[_Message]]] = defaultdict(lambda: defaultdict(list))
     held = set()
-    for handle, offset, place in _scan(path):
-        held.add(_get(handle, "shortName"))
+    for handle, offset, place in scan(path):
+        held.add(get(handle, "shortName"))
         if message := _describe(handle, offset, place):
-            grids[_get(handle, "md5GridSection")][_PARAMETERS[message.parameter][0]].append(message)
+            grids[get(handle, "md5GridSection")][_PARAMETERS[message.parameter][0]].append(message)
     found = [
         source
         for messages in grids.values()
@@ -81,88 +80,45 @@ def sources(path: Path, fields: list[str], mapping: dict[str, str], notes: list[
     return found
 
 
-def _get(handle: Any, key: str, default: Any = None, kind: type | None = None) -> Any:
-    return eccodes.codes_get(handle, key, kind) if eccodes.codes_is_defined(handle, key) else default
-
-
-def _scan(path: Path) -> Iterator[tuple[Any, int, int]]:
-    """Every field, with its message's offset and its place in that message."""
-    last, place, end = -1, 0, 0
-    with path.open("rb") as file, path.open("rb") as raw:
-        while (handle := _next(file)) is not None:
-            offset = _get(handle, "offset", kind=int)
-            place = place + 1 if offset <= last else 0
-            if not place:
-                _check_gap(raw, end, offset)
-                raw.seek(offset)
-                head = raw.read(16)
-                length = int.from_bytes(head[8:]) if head[7] == 2 else _get(handle, "totalLength")
-                last, end = offset, offset + length
-            yield handle, last, place
-            eccodes.codes_release(handle)
-        _check_gap(raw, end, path.stat().st_size)
-
-
-def _check_gap(raw: Any, start: int, end: int) -> None:
-    """Headers and padding may lie between messages, but the library steps over damaged ones too."""
-    raw.seek(start)
-    gap = raw.read(max(0, min(end - start, _WIDEST_GAP)))
-    if b"7777" in gap or len(gap) == _WIDEST_GAP:
-        raise InputError("file", f"It is damaged after byte {start}.", "Fetch it again.")
-    if b"GRIB" in gap and start:
-        raise _cut_short()
-
-
-def _next(file: Any) -> Any:
-    try:
-        return eccodes.codes_grib_new_from_file(file)
-    except eccodes.PrematureEndOfFileError:
-        raise _cut_short() from None
-
-
-def _cut_short() -> InputError:
-    return InputError("file", "It is cut short in the middle of a GRIB message.", "Fetch it again.")
-
-
 def _parameter(handle: Any) -> int | None:
-    if _get(handle, "edition") == 2:
+    if get(handle, "edition") == 2:
         code = tuple(
-            _get(handle, key, kind=int) for key in ("discipline", "parameterCategory", "parameterNumber")
+            get(handle, key, kind=int) for key in ("discipline", "parameterCategory", "parameterNumber")
         )
         matches = [code == row[2] for row in _PARAMETERS]
     elif (
-        _get(handle, "table2Version") < 128 or _get(handle, "table2Version") == 253
+        get(handle, "table2Version") < 128 or get(handle, "table2Version") == 253
     ):  # HARMONIE keeps the WMO's.
-        matches = [_get(handle, "indicatorOfParameter", kind=int) == row[1] for row in _PARAMETERS]
+        matches = [get(handle, "indicatorOfParameter", kind=int) == row[1] for row in _PARAMETERS]
     else:
-        matches = [_get(handle, "shortName") in row[3].split() for row in _PARAMETERS]
+        matches = [get(handle, "shortName") in row[3].split() for row in _PARAMETERS]
     # Templates 5 and 9 hold probabilities, and a derived forecast other than the mean is a spread.
     is_value = (
-        _get(handle, "productDefinitionTemplateNumber") not in (5, 9)
-        and _get(handle, "derivedForecast", 0, int) < 2
+        get(handle, "productDefinitionTemplateNumber") not in (5, 9)
+        and get(handle, "derivedForecast", 0, int) < 2
     )
-    usable = is_value and _get(handle, "stepType") not in ("max", "min", "sd")
+    usable = is_value and get(handle, "stepType") not in ("max", "min", "sd")
     return matches.index(True) if usable and any(matches) else None
 
 
 def _describe(handle: Any, offset: int, place: int) -> _Message | None:
     if (parameter := _parameter(handle)) is None:
         return None
-    level_type, level_m = _get(handle, "typeOfLevel"), _get(handle, "level", 0.0, float)
+    level_type, level_m = get(handle, "typeOfLevel"), get(handle, "level", 0.0, float)
     if _PARAMETERS[parameter][0].startswith("wind"):
         if level_type not in _AT_SURFACE + _AT_HEIGHT:
             return None
         level_m = level_m if level_type in _AT_HEIGHT and level_m else roles.REFERENCE_HEIGHT_M
     elif level_type in _AT_SURFACE:
         level_m = 0.0
-    valid = f"{_get(handle, 'validityDate'):08}{_get(handle, 'validityTime'):04}Z"
+    valid = f"{get(handle, 'validityDate'):08}{get(handle, 'validityTime'):04}Z"
     return _Message(
         parameter,
         level_m,
-        _get(handle, "perturbationNumber", 0),
+        get(handle, "perturbationNumber", 0),
         datetime.strptime(valid, "%Y%m%d%H%M%z").timestamp(),
-        (_get(handle, "dataDate"), _get(handle, "dataTime")),
-        bool(_get(handle, "resolutionAndComponentFlags", 0, int) & _ALONG_GRID),
+        (get(handle, "dataDate"), get(handle, "dataTime")),
+        bool(get(handle, "resolutionAndComponentFlags", 0, int) & _ALONG_GRID),
         offset,
         place,
     )
@@ -179,7 +135,7 @@ def _source(
         form += tuple(part for part in roles.WAVE_EXTRAS if prefix + part in messages)
     series = {part: _best(messages[prefix + part], field, notes) for part in form}
     first = series[form[0]][0]
-    mesh = _decode(path, first, _mesh)
+    mesh = decode(path, first.offset, first.place, mesh_of)
     parts = {
         part: _quantity(path, mesh, chosen, _scale(chosen[0], mapping, notes))
         for part, chosen in series.items()
@@ -232,7 +188,8 @@ def _name(message: _Message) -> str:
 
 def _quantity(path: Path, mesh: Mesh, messages: list[_Message], scale: float) -> Quantity:
     def read(times: np.ndarray, window: Window) -> np.ndarray:
-        return np.stack([_decode(path, messages[i], _values)[np.ix_(*window)] for i in times]) * np.float32(
+        frames = (decode(path, messages[i].offset, messages[i].place, values_of) for i in times)
+        return np.stack([frame[np.ix_(*window)] for frame in frames]) * np.float32(
             scale
         )
 
@@ -240,68 +197,3 @@ def _quantity(path: Path, mesh: Mesh, messages: list[_Message], scale: float) ->
     return Quantity(_name(messages[0]), mesh, np.array([] if steady else [m.time_s for m in messages]), read)
 
 
-def _decode(path: Path, message: _Message, decoder: Any) -> Any:
-    with path.open("rb", buffering=0) as file:
-        file.seek(message.offset)
-        handles = [_next(file) for _ in range(message.place + 1)]
-        eccodes.codes_grib_multi_support_reset_file(file)
-    try:
-        if _get(handles[-1], "numberOfPoints") > _MOST_POINTS:
-            raise MemoryError
-        return decoder(handles[-1])
-    finally:
-        for handle in handles:
-            eccodes.codes_release(handle)
-
-
-def _arranged(handle: Any, flat: np.ndarray) -> np.ndarray:
-    """Points as `[row, column]`, or as they come if rows differ in length."""
-    if not eccodes.codes_is_defined(handle, "Ni") or eccodes.codes_is_missing(handle, "Ni"):
-        return flat
-    return flat.reshape(
-        _get(handle, "Nj"), _get(handle, "Ni"), order="F" if _get(handle, "jPointsAreConsecutive") else "C"
-    )
-
-
-def _values(handle: Any) -> np.ndarray:
-    eccodes.codes_set(handle, "missingValue", _MISSING)
-    flat = eccodes.codes_get_values(handle)
-    values = _arranged(handle, np.where(flat == _MISSING, np.nan, flat).astype(np.float32))
-    if _get(handle, "alternativeRowScanning") and values.ndim == 2:
-        values[1::2] = values[1::2, ::-1]
-    return values
-
-
-def _mesh(handle: Any) -> Mesh:
-    kind, x_sign = _get(handle, "gridType"), -1 if _get(handle, "iScansNegatively") else 1
-    lon, lat = (_get(handle, f"{axis}OfFirstGridPointInDegrees") for axis in ("longitude", "latitude"))
-    if kind == "regular_ll":
-        last_lon, last_lat = (
-            _get(handle, f"{axis}OfLastGridPointInDegrees") for axis in ("longitude", "latitude")
-        )
-        span = x_sign * ((x_sign * (last_lon - lon)) % 360 or 360)
-        return Regular(
-            np.linspace(lon, lon + span, _get(handle, "Ni")), np.linspace(lat, last_lat, _get(handle, "Nj"))
-        )
-    if not eccodes.codes_is_defined(handle, "latitudes"):
-        cause = f"Its kind of grid, {kind}, cannot be placed on the Earth."
-        raise InputError("file", cause, "Request it on a longitude-latitude grid.")
-    if kind in ("lambert", "polar_stereographic"):
-        # ecCodes places these grids as if every one were stored from the south-west.
-        import pyproj
-
-        projection = pyproj.Proj(_get(handle, "projString"))
-        x, y = projection(lon, lat)
-        x += x_sign * _get(handle, "DxInMetres") * np.arange(_get(handle, "Ni"))
-        y += (
-            (1 if _get(handle, "jScansPositively") else -1)
-            * _get(handle, "DyInMetres")
-            * np.arange(_get(handle, "Nj"))
-        )
-        x, y = np.meshgrid(x, y)
-        lon, lat = projection(x, y, inverse=True)
-    else:
-        lon, lat = (
-            _arranged(handle, eccodes.codes_get_array(handle, key)) for key in ("longitudes", "latitudes")
-        )
-    return irregular.structured(lon, lat, x_sign=x_sign) if lon.ndim == 2 else irregular.Scattered(lon, lat)

@@ -1,0 +1,1 @@
+"""Forcing from GRIB 1 and 2."""
