@@ -22,7 +22,8 @@ JOBS = {
 REPORT = """
 import resource
 used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
-print(f"{sum(u.ru_maxrss for u in used) / 1024:5.0f} MB {sum(u.ru_utime + u.ru_stime for u in used):5.1f} CPU-s")
+peak_mb = sum(u.ru_maxrss for u in used) / 1024
+print(f"{peak_mb:5.0f} MB {sum(u.ru_utime + u.ru_stime for u in used):5.1f} CPU-s")
 """
 
 

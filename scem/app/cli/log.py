@@ -62,7 +62,9 @@ def _send(file: Path, url: str, query: dict[str, Any], token: str) -> Any:
             headers = {"Authorization": f"Bearer {token.strip()}"}
             # A proxy in the environment cannot reach this machine, and must not see the token.
             remote = httpx.URL(url).host not in ("127.0.0.1", "localhost", "::1")
-            reply = httpx.post(url, params=given, content=content, headers=headers, timeout=_WAIT_S, trust_env=remote)
+            reply = httpx.post(
+                url, params=given, content=content, headers=headers, timeout=_WAIT_S, trust_env=remote
+            )
         body = reply.json()
     except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
         raise InputError("--server", f"No SCEM server answered ({error}).", "Check its address.") from None

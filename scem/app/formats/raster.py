@@ -33,7 +33,8 @@ def draw_land(polygons: np.ndarray, bbox: BBox, grid: Grid) -> np.ndarray:
 
 def near_box(bounds: np.ndarray, bbox: BBox) -> np.ndarray:
     """Which of `bounds[shape, 4]` reach a box or its margin."""
-    return np.any([_overlap(bounds, view) for view in _views(bbox)], axis=0)
+    west, middle, east = (_overlap(bounds, view) for view in _views(bbox))
+    return np.asarray(west | middle | east)
 
 
 def _views(bbox: BBox) -> list[BBox]:
@@ -41,7 +42,10 @@ def _views(bbox: BBox) -> list[BBox]:
     west, south, east, north = bbox
     east = west + (east - west) % 360
     margin = 0.01 * max(east - west, north - south)
-    return [(west + turn - margin, south - margin, east + turn + margin, north + margin) for turn in (-360, 0, 360)]
+    return [
+        (west + turn - margin, south - margin, east + turn + margin, north + margin)
+        for turn in (-360, 0, 360)
+    ]
 
 
 def _overlap(bounds: np.ndarray, view: BBox) -> np.ndarray:

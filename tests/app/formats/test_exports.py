@@ -59,7 +59,13 @@ def outlook():
         members=4,
     )
     estimate = Tracker(scenario, None).update(Log(START_S, scenario.step_s), START_S)
-    return Outlook(estimate, NAME, times_between(START_S, estimate.end_s), [NOTICE], {"Fish farm": shapely.box(179.99, -60.02, 180.01, -60.01)})
+    return Outlook(
+        estimate,
+        NAME,
+        times_between(START_S, estimate.end_s),
+        [NOTICE],
+        {"Fish farm": shapely.box(179.99, -60.02, 180.01, -60.01)},
+    )
 
 
 @pytest.fixture
@@ -187,13 +193,16 @@ def test_smoothing_keeps_the_volume_and_puts_none_ashore(outlook):
 
 def test_the_map_has_both_times_a_legend_its_warnings_and_a_true_scale(outlook):
     figure = briefing.compose(Scene.of(outlook))
-    words = " ".join(text.get_text() for text in [*figure.texts, *figure.legends[0].texts, *figure.axes[0].texts])
+    words = " ".join(
+        text.get_text() for text in [*figure.texts, *figure.legends[0].texts, *figure.axes[0].texts]
+    )
     for phrase in (
         NAME,
         NOTICE,
         "Valid 1 Mar 2024 05:00 UTC",
         "Issued 1 Mar 2024 00:00 UTC",
-        "Stranded oil", "Fish farm",
+        "Stranded oil",
+        "Fish farm",
         "90 % unc",
         "2 Rainbow, 0.3–5 µm",
         "kn from 270°T",

@@ -78,6 +78,7 @@ AS_SAVED = {
     "day first": dated("14/03/2024 10:00", "14/03/2024 22:30", "time UTC"),
     "month first": dated("3/14/2024 10:00:00 AM", "3/14/24 10:30 PM", "UTC time"),
     "month names": dated("14-Mar-2024 10:00:00", "Thu 14 März 2024 2230Z", "date_UTC"),
+    "order in the heading": dated("14/03/2024 12:00", "15/03/2024 00:30", "Date/Time (dd/mm/yyyy UTC+2)"),
     "compact": dated("20240314T100000Z", "202403142230Z"),
     "offsets": dated("2024-03-14T15:30+0530", "2024-03-14 17:30:00 -05:00"),
     "zone in the heading": dated("2024-03-14 07:00", "2024-03-14 19:30", "time (UTC-3)"),
@@ -101,6 +102,9 @@ def test_day_and_month_that_could_swap_are_refused_until_the_order_is_given(read
         read(text)
     assert read(text, date_order="dmy").measurements[0]["time"] == "2024-04-03T10:00:00Z"
     assert read(text, date_order="mdy").measurements[0]["time"] == "2024-03-04T10:00:00Z"
+    assert (
+        read(text.replace(",time,", ",Date (MM/DD/YYYY),")).measurements[0]["time"] == "2024-03-04T10:00:00Z"
+    )
     with pytest.raises(InputError, match=r"The day comes first in .* but the month"):
         read(dated("13/04/2024 10:00Z", "04/13/2024 22:30Z"))
 
@@ -109,7 +113,11 @@ def test_a_missing_zone_is_reported_and_an_unclear_one_refused(read):
     text = CLEAN.replace("Z,", ",")
     assert any("no time zone" in note for note in read(text).assumptions)
     assert read(text, time_zone="America/New_York").measurements[0]["time"] == "2024-03-14T14:00:00Z"
-    for unclear in (text.replace(",time,", ",local time,"), CLEAN.replace("Z,", " CST,")):
+    for unclear in (
+        text.replace(",time,", ",local time,"),
+        CLEAN.replace("Z,", " CST,"),
+        "All times local\n" + text,
+    ):
         with pytest.raises(InputError, match="time_zone"):
             read(unclear)
     twice = read(dated("2024-10-27 02:30", "2024-10-27 04:00"), time_zone="Europe/Oslo")
@@ -297,3 +305,11 @@ def test_any_time_written_by_strftime_is_read_back(time_s, quarters, form):
 def test_any_sexagesimal_position_is_read_back(degrees, minutes, tenths, form):
     found = cells.degrees(form.format(degrees, minutes, tenths / 10), "lon")
     assert found == pytest.approx(-(degrees + minutes / 60 + tenths / 36000))
+
+
+def test_a_number_cut_off_by_the_end_of_the_file_is_refused(read):
+    text = "time,lat,lon\n" + "".join(
+        f"2024-03-14T10:{minute}Z,54.5,10.1{minute}\n" for minute in range(10, 30)
+    )
+    assert read(text[:-1], "a").refused == []
+    assert [line for line, _ in read(text[:-3], "a").refused] == [21]

@@ -2,7 +2,6 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import NamedTuple
 
 import numpy as np
 
@@ -196,5 +195,3 @@ def _offset(
     turn, start, end = (np.radians(np.asarray(a, float)) for a in (to_lon - lon, lat, to_lat))
     north = np.cos(start) * np.sin(end) - np.sin(start) * np.cos(end) * np.cos(turn)
     return np.degrees(np.cos(end) * np.sin(turn)), np.degrees(north)
-
-

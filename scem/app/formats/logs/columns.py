@@ -58,7 +58,11 @@ _DEGREES = re.compile(
     r"((dd|dec|decimal|deg|degs|degrees?|wgs_?84|n|e|s|w|north|east|south|west|ddm|dms)(_|$))*"
 )
 _TIME_WORDS = re.compile(r"iso(_?8601)?|unix|epoch|m?s|[ymdhs_t]+")
-_ZONE = re.compile(r"[a-z]+/[a-z_/]{3,}|(utc|gmt)\s*[+−-]\s*\d\d?(:?\d\d)?|[+−]\d\d:?\d\d", re.I)
+_ZONE = re.compile(
+    r"(Africa|America|Antarctica|Arctic|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)/[\w/+-]+"
+    r"|(utc|gmt)\s*[+−-]\s*\d\d?(:?\d\d)?|[+−]\d\d:?\d\d",
+    re.I,
+)
 _ZONE_WORD = re.compile(r"utc|gmt|z|zulu|local|lokal|lt|lst|ldt|ship|[a-z]{1,3}[sdekz]t|me?s?z")
 _PLAIN_ROLES = ("platform", "id", "zone", "lon_side", "lat_side", "bonn_code")
 CLOCK_ROLES = ("time", "date", "year", "month", "day", "hour", "minute", "second")
@@ -82,11 +86,11 @@ def recognise(heading: str, mapping: dict[str, str]) -> Column:
             return with_units(Column(heading, role), next((e for e in endings if fits(role, e)), ""), heading)
     if len(words) > 1 and _ZONE_WORD.fullmatch(words[0]):
         words = [*words[1:], words[0]]
-    for cut in range(len(words), 0, -1):
+    for cut in range(0 if plain[:1].isdigit() else len(words), 0, -1):
         name, rest = "_".join(words[:cut]), "_".join(words[cut:])
         for role, pattern in _PATTERNS.items():
-            zoned = role in CLOCK_ROLES and _ZONE.search(heading)
-            if pattern.fullmatch(name) and role not in mapping and (zoned or fits(role, rest)):
+            named = pattern.fullmatch(name) and role not in mapping
+            if named and (fits(role, rest) or (role in CLOCK_ROLES and _ZONE.search(heading))):
                 return with_units(Column(heading, role), rest, heading)
     return Column(heading)
 
@@ -113,7 +117,14 @@ def with_units(column: Column, stated: str, written: str) -> Column:
     return column._replace(units=zone_in(written) or column.units)
 
 
+def date_order(found: list[Column]) -> dict[str, str]:
+    """The mapping that a heading like "Date (dd/mm/yyyy)" amounts to."""
+    headings = " ".join(keyword(column.heading) for column in found if column.role in ("date", "time"))
+    stated = re.search("(dd?_mm?|mm?_dd?)_yy", headings)
+    return {"date_order": "dmy" if stated[0][0] == "d" else "mdy"} if stated else {}
+
+
 def zone_in(text: str) -> str:
-    if (found := _ZONE.search(text)) and not re.fullmatch(r"(date/time|[dmy/]+)", found[0], re.I):
+    if found := _ZONE.search(text):
         return found[0]
     return next((word.upper() for word in keyword(text).split("_") if _ZONE_WORD.fullmatch(word)), "")

@@ -9,7 +9,7 @@ from collections import Counter
 from scem.app.formats import roles, units
 from scem.app.formats.dates import Dates
 from scem.app.formats.logs import cells
-from scem.app.formats.logs.columns import CLOCK_ROLES, Column
+from scem.app.formats.logs.columns import CLOCK_ROLES, Column, date_order
 from scem.app.formats.logs.records import Record, Records
 from scem.app.formats.logs.table import Table
 from scem.app.formats.text import keyword
@@ -28,7 +28,11 @@ def read_rows(table: Table, mapping: dict[str, str], notes: list[str]) -> Record
     records = Records("ndbc" if table.is_ndbc else "csv")
     records.columns = {column.role: column.heading for column in table.columns if column.role}
     records.ignored = [column.heading for column in table.columns if column.heading and not column.role]
-    for line, row in table.rows:
+    rows = table.rows
+    if _is_cut_short(table):
+        records.refused.append((rows[-1][0], "The file seems to be cut short in this row's last cell."))
+        rows = rows[:-1]
+    for line, row in rows:
         try:
             records.items.append(reader.record(line, row))
         except InputError:
@@ -43,6 +47,14 @@ def read_rows(table: Table, mapping: dict[str, str], notes: list[str]) -> Record
         for record in records.items:
             record.platform, record.id = record.id, ""
     return records
+
+
+def _is_cut_short(table: Table) -> bool:
+    """A file that stops at a number with fewer digits than any above it has probably lost the rest."""
+    if table.is_ended or len(table.rows) < 10 or not table.columns[-1].role:
+        return False
+    *above, last = (sum(map(str.isdigit, row[-1])) for _, row in table.rows[-200:])
+    return 0 < last < min(above)
 
 
 def _check_columns(table: Table, mapping: dict[str, str]) -> None:
@@ -77,7 +89,7 @@ class _Reader:
         }
         zone = next((c.units for c in table.columns if c.role in CLOCK_ROLES and c.units), "")
         whole = [row for _, row in table.rows if len(row) >= self._width]
-        self._dates = Dates(map(self._moment, whole), zone, mapping, notes)
+        self._dates = Dates(map(self._moment, whole), zone, date_order(table.columns) | mapping, notes)
         numeric = [self._place[role] for role in ("lon", "lat", *self._scales) if role in self._place]
         sample = [row[place] for row in whole[:1000] for place in numeric]
         self._marks = {m for m in ".," for cell in sample if re.search(rf"\d\{m}(\d\d?|\d{{4,}})$", cell)}

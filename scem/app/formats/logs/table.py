@@ -23,6 +23,8 @@ class Table(NamedTuple):
     rows: list[tuple[int, list[str]]]
     """Each row's line number and trimmed cells. Empty rows and comments are gone."""
     is_ndbc: bool
+    is_ended: bool
+    """Whether its last line has a line end."""
 
 
 def read_table(text: str, mapping: dict[str, str]) -> Table | None:
@@ -48,14 +50,19 @@ def read_table(text: str, mapping: dict[str, str]) -> Table | None:
         ]
     is_ndbc = bool(_NDBC.match(lines[top]))
     above = " ".join(
-        line for line in lines[:top] if re.search(r"time ?zone|times? (are |is )?in", line, re.I)
+        line
+        for line in lines[:top]
+        if re.search(r"time ?zone|local time|\btimes? (are|is|in|local|utc|gmt)\b", line, re.I)
     )
     zone = "UTC" if is_ndbc else columns.zone_in(above)
     found = [c._replace(units=c.units or zone) if c.role in columns.CLOCK_ROLES else c for c in found]
     if is_ndbc:
         found = [c._replace(units=c.units or _NDBC_UNITS.get(c.heading, "")) for c in found]
     return Table(
-        found, [row for row in rows if not row[1][0].startswith("#") or _is_error(row[1][0])], is_ndbc
+        found,
+        [row for row in rows if not row[1][0].startswith("#") or _is_error(row[1][0])],
+        is_ndbc,
+        lines[-1].endswith("\n"),
     )
 
 

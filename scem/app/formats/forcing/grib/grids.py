@@ -1,21 +1,14 @@
 """The grid and the values of a GRIB field."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from datetime import datetime
-from pathlib import Path
 from typing import Any
 
 import eccodes
 import numpy as np
 
-from scem.app.formats import roles, units
 from scem.app.formats.forcing import irregular
-from scem.app.formats.forcing.meshes import Mesh, Regular, Window
-from scem.app.formats.forcing.source import PEAK_PER_MEAN_PERIOD, Quantity, Source, to_ten_metres
-from scem.errors import InputError
 from scem.app.formats.forcing.grib.messages import get
+from scem.app.formats.forcing.meshes import Mesh, Regular
+from scem.errors import InputError
 
 _MISSING = 1e30
 

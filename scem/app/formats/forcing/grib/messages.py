@@ -1,19 +1,11 @@
 """Walks the messages of a GRIB file."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import eccodes
-import numpy as np
 
-from scem.app.formats import roles, units
-from scem.app.formats.forcing import irregular
-from scem.app.formats.forcing.meshes import Mesh, Regular, Window
-from scem.app.formats.forcing.source import PEAK_PER_MEAN_PERIOD, Quantity, Source, to_ten_metres
 from scem.errors import InputError
 
 _MOST_POINTS = 50_000_000
@@ -75,5 +67,3 @@ def decode(path: Path, offset: int, place: int, decoder: Callable[[Any], Any]) -
     finally:
         for handle in handles:
             eccodes.codes_release(handle)
-
-

@@ -1,7 +1,6 @@
 """Finds each field's messages by the WMO's parameter numbers."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -11,11 +10,10 @@ import eccodes
 import numpy as np
 
 from scem.app.formats import roles, units
-from scem.app.formats.forcing import irregular
-from scem.app.formats.forcing.meshes import Mesh, Regular, Window
-from scem.app.formats.forcing.source import PEAK_PER_MEAN_PERIOD, Quantity, Source, to_ten_metres
 from scem.app.formats.forcing.grib.grids import mesh_of, values_of
 from scem.app.formats.forcing.grib.messages import decode, get, scan
+from scem.app.formats.forcing.meshes import Mesh, Window
+from scem.app.formats.forcing.source import PEAK_PER_MEAN_PERIOD, Quantity, Source, to_ten_metres
 from scem.errors import InputError
 
 # Each parameter's role, GRIB 1 number, GRIB 2 numbers, and names in producers' own tables. Best first.
@@ -189,11 +187,7 @@ def _name(message: _Message) -> str:
 def _quantity(path: Path, mesh: Mesh, messages: list[_Message], scale: float) -> Quantity:
     def read(times: np.ndarray, window: Window) -> np.ndarray:
         frames = (decode(path, messages[i].offset, messages[i].place, values_of) for i in times)
-        return np.stack([frame[np.ix_(*window)] for frame in frames]) * np.float32(
-            scale
-        )
+        return np.stack([frame[np.ix_(*window)] for frame in frames]) * np.float32(scale)
 
     steady = _PARAMETERS[messages[0].parameter][0] == "depth"
     return Quantity(_name(messages[0]), mesh, np.array([] if steady else [m.time_s for m in messages]), read)
-
-
