@@ -34,7 +34,7 @@ def draw_land(polygons: np.ndarray, bbox: BBox, grid: Grid) -> np.ndarray:
 def near_box(bounds: np.ndarray, bbox: BBox) -> np.ndarray:
     """Which of `bounds[shape, 4]` reach a box or its margin."""
     west, middle, east = (_overlap(bounds, view) for view in _views(bbox))
-    return np.asarray(west | middle | east)
+    return west | middle | east
 
 
 def _views(bbox: BBox) -> list[BBox]:
@@ -49,7 +49,7 @@ def _views(bbox: BBox) -> list[BBox]:
 
 
 def _overlap(bounds: np.ndarray, view: BBox) -> np.ndarray:
-    return (bounds[:, :2] < view[2:]).all(axis=1) & (bounds[:, 2:] > view[:2]).all(axis=1)
+    return np.asarray(((bounds[:, :2] < view[2:]) & (bounds[:, 2:] > view[:2])).all(axis=1))
 
 
 def _clipped(polygons: np.ndarray, bbox: BBox) -> np.ndarray:
