@@ -17,13 +17,14 @@ from scem.estimation.sensors.drifters import Fix, Trail
 from scem.estimation.sensors.trust import Record, Tally
 from scem.estimation.sensors.waves import SeaState
 from scem.estimation.slick.parts import Parts
-from scem.estimation.state import Drifted, Look, Notice, Sighting, State
+from scem.estimation.state import Drifted, Leg, Look, Notice, State
 from scem.estimation.world import World
 
 _KINDS = (
     Belief,
     Drifted,
     Fix,
+    Leg,
     Look,
     Notice,
     Particles,
@@ -31,7 +32,6 @@ _KINDS = (
     Pass,
     Record,
     SeaState,
-    Sighting,
     Sizes,
     State,
     Tally,

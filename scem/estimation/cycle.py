@@ -20,7 +20,7 @@ from scem.estimation.slick import motion, moving
 from scem.estimation.slick.outlines import assimilate_outlines
 from scem.estimation.slick.parts import Parts
 from scem.estimation.slick.sightings import assimilate_oil
-from scem.estimation.state import Drifted, Sighting, State
+from scem.estimation.state import Drifted, Leg, State
 from scem.estimation.verdicts import VERDICTS, WAVES, Code
 from scem.estimation.world import World, steered
 
@@ -54,22 +54,21 @@ def analyse(world: World, prior: State, batch: Batch, this: Pass) -> State:
     if not batch and prior.step != this.planned_step:
         return prior
     state, time_s = prior.fork(), world.time_s(prior.step)
-    placed, unseen_m = Placed(batch, world.model), moving.mean_shift_m(state)
+    placed = Placed(batch, world.model)
     readings = assimilate_flow(world, state, placed, this.suspects if this.looks_back(state.step) else {})
     if len(readings):
         state.readings = (*state.readings, readings)
     _assimilate_waves(world, state, placed)
 
-    unaided_m, centre_m = moving.mean_shift_m(state), _centre_m(state)
     drift_m_s = _drift_m_s(world, state)
     seen = assimilate_oil(world, state, placed, drift_m_s)
     seen |= assimilate_outlines(world, state, batch.outlines, drift_m_s)
     if seen or not this.looks_back(state.step):
         moving.settle(world, state)
-    moved_m = np.nan_to_num(_centre_m(state) - centre_m)
+    state.moved_m = np.nan_to_num(state.centre_m - prior.centre_m)
     if seen:
-        state.sightings, state.misses = (*state.sightings, Sighting(time_s, moved_m - unaided_m)), ()
-    state.jolt_m = state.jolt_m + moved_m - unseen_m
+        state.sightings_s, state.misses = (*state.sightings_s, time_s), ()
+    state.jolt_m = state.jolt_m + state.moved_m
     if this.looks_back(state.step):
         state.upset, state.jolt_m = False, np.zeros(2)
 
@@ -115,6 +114,7 @@ def propagate(world: World, state: State, this: Pass) -> State:
     after = state.fork(belief)
     after.step, after.particles, after.parts = state.step + 1, particles, parts
     after.sea, after.past = state.sea.predicted(step_s), (*state.past, drifted)
+    after.course, after.moved_m = (*state.course, Leg(state.centre_m, state.moved_m)), np.zeros(2)
     if parts.size and not state.parts.size:
         _doubt_the_release(world, after)
     _age(world, after, state.parts.share @ drift_m_s * step_s if state.parts.size else np.zeros(2))
@@ -128,10 +128,6 @@ def steering(world: World, step: int, drifted: Drifted) -> tuple[Parameters, Cor
     )
 
 
-def _centre_m(state: State) -> np.ndarray:
-    return state.parts.share @ state.parts.centre_m if state.parts.size else np.full(2, np.nan)
-
-
 def _drift_m_s(world: World, state: State) -> np.ndarray:
     """The slick's velocity, by which readings made later in a step are taken back to its start."""
     if not state.parts.size:
@@ -143,7 +139,9 @@ def _drift_m_s(world: World, state: State) -> np.ndarray:
 
 
 def _doubt_the_release(world: World, state: State) -> None:
-    """Newly floating oil is a little misplaced, more so along its drift if its time is unsure."""
+    """Newly floating oil is a little misplaced, more so along its drift if its time is
+    unsure.
+    """
     along_m = _drift_m_s(world, state) * world.scenario.uncertainty.start_sigma_s
     together = np.ones((state.parts.size, state.parts.size))
     shifts = np.kron(
@@ -184,8 +182,8 @@ def _age(world: World, state: State, drift_m: np.ndarray) -> None:
     state.notices = tuple(notice for notice in state.notices if time_s - notice.time_s < LOOKS_KEPT_S)
     if state.readings and time_s - state.readings[0]["time_s"][0] > READINGS_KEPT_S:
         state.readings = state.readings[1:]
-    if len(state.sightings) > 1 and time_s - state.sightings[1].time_s > FURTHEST_BACK_S + DAY_S:
-        state.sightings = state.sightings[1:]
+    if len(state.sightings_s) > 1 and time_s - state.sightings_s[1] > FURTHEST_BACK_S + DAY_S:
+        state.sightings_s = state.sightings_s[1:]
     state.jolt_m = state.jolt_m * np.exp(-world.step_s / JOLT_MEMORY_S)
 
 

@@ -142,9 +142,7 @@ class Estimate:
     def track(self, lon: float, lat: float, start_s: float, end_s: float, drifter: Drifter) -> Track:
         times_s = np.linspace(start_s, end_s, 1 + math.ceil((end_s - start_s) / self.world.step_s - 1e-6))
         start_m = np.array(self.world.scenario.frame.to_xy(lon, lat))
-        return predict_track(
-            self.world, self._state_at(self._step(start_s)), self.conditions, start_m, times_s, drifter
-        )
+        return predict_track(self.world, self.state, self.conditions, start_m, times_s, drifter)
 
     def verdicts(self, measurement: Measurement) -> dict[str, Verdict]:
         """By reading. A position counts as a reading only from a drifter."""

@@ -5,6 +5,7 @@ since found faulty. Meanwhile the particles drift on the smoothed flow, so that 
 stranded before the sensors came stays afloat, and the reverse.
 """
 
+import itertools
 import math
 from dataclasses import dataclass, field
 
@@ -16,7 +17,8 @@ from scem.estimation.filter.layout import DAY_S, HOUR_S
 from scem.estimation.filter.learning import learn
 from scem.estimation.filter.sizes import Sizes
 from scem.estimation.sensors.readings import READING
-from scem.estimation.state import Sensor, State
+from scem.estimation.slick.motion import WIND_DRIFT
+from scem.estimation.state import Leg, Sensor, State
 from scem.estimation.world import World
 
 # Learning is repeated each time the data has doubled, and at least this often.
@@ -77,7 +79,7 @@ def next_pass(world: World, state: State, last: Pass) -> Pass | None:
     sizes, smoothed = learn(
         _sound_readings(state, suspects), world.stated_sizes, world.basis, world.dynamics, times_s
     )
-    smoothed[:, layout.DRIFT] = _unexplained_drift(world, state, times_s)
+    smoothed[:, layout.DRIFT] = _unexplained_drift(world, state, first_step, smoothed)
     return Pass(first_step, step, sizes, smoothed.astype(np.float32), suspects)
 
 
@@ -88,9 +90,7 @@ def _has_news(state: State, since_s: float) -> bool:
 def _first_step(world: World, step: int, state: State) -> int:
     """A day or two back, or to before the last long stretch without data. Whole days need few checkpoints."""
     now_s, day = world.time_s(step), world.steps(DAY_S)
-    heard_s = np.sort(
-        [world.start_s, *(s.time_s for s in state.sightings), *(r["time_s"][0] for r in state.readings)]
-    )
+    heard_s = np.sort([world.start_s, *state.sightings_s, *(r["time_s"][0] for r in state.readings)])
     silent = (np.diff(heard_s) > YOUNG_S) & (heard_s[1:] > now_s - DAY_S)
     back_s = max(heard_s[:-1][silent].min(initial=now_s - DAY_S), now_s - FURTHEST_BACK_S)
     return max(0, world.step_at(back_s) // day * day)
@@ -103,18 +103,26 @@ def _sound_readings(state: State, suspects: dict[Sensor, float]) -> np.ndarray:
     return readings
 
 
-def _unexplained_drift(world: World, state: State, times_s: np.ndarray) -> np.ndarray:
-    """What it took to put the slick right on finding it, spread evenly over the time that it went unseen."""
-    drift_m_s = np.zeros((len(times_s), 2))
-    seen_s = np.array([sighting.time_s for sighting in state.sightings])
-    push_m = np.array([sighting.push_m for sighting in state.sightings]).reshape(-1, 2)
-    gaps = [(a, b) for a, b in zip([world.start_s, *seen_s], seen_s, strict=False) if b - a >= UNSEEN_S]
-    for lost_s, found_s in gaps:
-        settling = (seen_s >= found_s) & (seen_s < found_s + UNSEEN_S)
-        unseen = (times_s >= lost_s) & (times_s < found_s)
-        drift_m_s[unseen] = push_m[settling].sum(axis=0) / max(
-            found_s - max(lost_s, times_s[0]), world.step_s
+def _unexplained_drift(world: World, state: State, first_step: int, smoothed: np.ndarray) -> np.ndarray:
+    """The even drift that, with the smoothed flow, takes the slick to where it was found after each
+    spell unseen.
+    """
+    drift_m_s = np.zeros((len(smoothed), 2))
+    course = (*state.course, Leg(state.centre_m, state.moved_m))
+    seen = [first_step - 1, *(step for step in map(world.step_at, state.sightings_s) if step >= first_step)]
+    for last_seen, found in itertools.pairwise(seen):
+        steps = [step for step in range(last_seen + 1, found) if np.isfinite(course[step].centre_m).all()]
+        if len(steps) * world.step_s < UNSEEN_S:
+            continue
+        rows = np.subtract(steps, first_step)
+        used = np.array([state.past[step].controls.mean(axis=0) for step in steps])
+        current, wind = world.mode_values(
+            state.nest, *np.transpose([course[step].centre_m for step in steps])
         )
+        change = (used - (smoothed[rows] + smoothed[rows + 1]) / 2)[:, _SMOOTHED]
+        lost_m_s = np.einsum("tck,tk->c", (current + WIND_DRIFT * wind)[..., _SMOOTHED], change)
+        moved_m = sum(leg.moved_m for leg in course[last_seen + 1 : found + world.steps(UNSEEN_S)])
+        drift_m_s[rows] = (lost_m_s + used[:, layout.DRIFT].sum(axis=0) + moved_m / world.step_s) / len(steps)
     return drift_m_s
 
 

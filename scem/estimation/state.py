@@ -19,11 +19,11 @@ Sensor = tuple[int, int]
 """A platform's key, and the kind of reading."""
 
 
-class Sighting(NamedTuple):
-    """A step in which oil was seen, and how far that moved the estimate."""
+class Leg(NamedTuple):
+    """The slick's centre at the start of a past step, and how far that step's analysis moved it."""
 
-    time_s: float
-    push_m: np.ndarray
+    centre_m: np.ndarray
+    moved_m: np.ndarray
 
 
 class Look(NamedTuple):
@@ -67,7 +67,7 @@ class State:
     readings: tuple[np.ndarray, ...] = ()
     """The current and wind readings lately used, by step, for learning."""
 
-    sightings: tuple[Sighting, ...] = ()
+    sightings_s: tuple[float, ...] = ()
     misses: tuple[Look, ...] = ()
     """Clean water found since oil was last seen."""
     strays: tuple[Look, ...] = ()
@@ -78,6 +78,9 @@ class State:
     """By step, the verdict on each reading of each row of its batch."""
     outline_codes: dict[str, int] = field(default_factory=dict)
     past: tuple[Drifted, ...] = ()
+    course: tuple[Leg, ...] = ()
+    moved_m: np.ndarray = field(default_factory=lambda: np.zeros(2))
+    """How far this step's analysis moved the slick."""
 
     first_used_s: float = math.inf
     upset: bool = False
@@ -99,7 +102,12 @@ class State:
     @property
     def seen_s(self) -> float:
         """When oil was last seen."""
-        return self.sightings[-1].time_s if self.sightings else -math.inf
+        return self.sightings_s[-1] if self.sightings_s else -math.inf
+
+    @property
+    def centre_m(self) -> np.ndarray:
+        """Of the floating oil, or NaN."""
+        return self.parts.share @ self.parts.centre_m if self.parts.size else np.full(2, np.nan)
 
     def count(self, sensor: Sensor, innovation: np.ndarray, chi_squared: float, used: bool) -> None:
         self.tallies[sensor] = self.tallies.get(sensor, Tally()).counting(

@@ -70,19 +70,19 @@ def _spread_m(
     world: World, state: State, xy_m: np.ndarray, times_s: np.ndarray, winds_m_s: np.ndarray, drifter: Drifter
 ) -> np.ndarray:
     """The flow's error summed along the track, over draws from the posterior."""
-    knots = np.array([world.step_at(time_s) - state.step for time_s in times_s])
-    errors = Errors(
-        state.step,
-        deviations(world, state, DRAWS)[: layout.RHYTHM_STATES],
-        state.sizes,
-        state.nest,
-        state.sea,
-    )
-    controls, _ = wander(world, errors, int(knots[-1]), (xy_m[:, 0], xy_m[:, 1]))
+    draws = deviations(world, state, DRAWS)[: layout.RHYTHM_STATES]
+    knots = [world.step_at(time_s) - state.step for time_s in times_s[:-1]]
+    errors = Errors(state.step, draws, state.sizes, state.nest, state.sea)
+    ahead, _ = wander(world, errors, max([0, *knots]), (xy_m[:, 0], xy_m[:, 1]))
+    # The past is taken to be known as well as the present is.
+    controls = [ahead[:, k].T if k >= 0 else world.dynamics.controls(draws, k * world.step_s) for k in knots]
     current, wind = world.mode_values(state.nest, *xy_m[:-1].T)
     steps_s = np.diff(times_s)
     moves_m = np.einsum(
-        "tck,mtk,t->tcm", current + wind_share(drifter) * wind, controls[:, knots[:-1]], steps_s
+        "tck,tkm,t->tcm",
+        current + wind_share(drifter) * wind,
+        np.reshape(controls, (-1, layout.CONTROLS, DRAWS)),
+        steps_s,
     )
     modal_m2 = (np.cumsum(moves_m, axis=0) ** 2).mean(axis=(1, 2))
     windage_m2 = WINDAGE_SIGMA**2 * (np.cumsum(winds_m_s * steps_s[:, None], axis=0) ** 2).mean(axis=1)

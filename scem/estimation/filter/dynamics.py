@@ -1,5 +1,7 @@
 """How the rhythms move in time."""
 
+import functools
+
 import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike
@@ -16,9 +18,6 @@ from scem.estimation.filter.layout import (
     STATES,
 )
 
-_SUM_INTO_CONTROLS = scipy.sparse.csr_array(
-    (np.ones(RHYTHM_STATES), (CONTROL_OF, np.arange(RHYTHM_STATES))), (CONTROLS, RHYTHM_STATES)
-)
 _NO_SLICK = np.zeros(STATES - RHYTHM_STATES)
 
 
@@ -30,6 +29,7 @@ class Dynamics:
         self._turn_rad_s = np.array(
             [abs(coriolis_per_s) if r.period_s == INERTIAL else 2 * np.pi / r.period_s for r in RHYTHMS]
         )
+        self._summing = functools.lru_cache(maxsize=128)(self._sum_after)
 
     def correlation(self, rhythm: int, lag_s: np.ndarray) -> np.ndarray:
         return np.exp(-self._decay_per_s[rhythm] * np.abs(lag_s)) * np.cos(self._turn_rad_s[rhythm] * lag_s)
@@ -49,7 +49,11 @@ class Dynamics:
 
     def controls(self, states: np.ndarray, lag_s: float = 0.0) -> np.ndarray:
         """The expected controls after a lag, from `states[state]` or `states[state, column]`."""
-        return _SUM_INTO_CONTROLS @ (states[:RHYTHM_STATES].T * self.weights(lag_s)).T
+        return self._summing(float(lag_s)) @ states[:RHYTHM_STATES]
+
+    def _sum_after(self, lag_s: float) -> scipy.sparse.csr_array:
+        entries = self.weights(lag_s), (CONTROL_OF, np.arange(RHYTHM_STATES))
+        return scipy.sparse.csr_array(entries, (CONTROLS, RHYTHM_STATES))
 
     def rows(self, sensitivity: np.ndarray, lag_s: ArrayLike, span_s: ArrayLike = 0.0) -> np.ndarray:
         """Turn `sensitivity[..., control]` after a lag into `[..., state]` now."""

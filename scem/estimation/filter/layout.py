@@ -25,6 +25,7 @@ WINDAGE, CROSS_WINDAGE, LOG_DIFFUSIVITY, LOG_VOLUME, CONTROLS = range(DRIFT.stop
 M2_S, S2_S, K1_S, O1_S = (hours * HOUR_S for hours in (12.4206, 12.0, 23.9345, 25.8193))
 # The finer modes have one oscillator for each pair of constituents, damped enough to follow their beats.
 SEMIDIURNAL_S, DIURNAL_S = 12.35 * HOUR_S, 24.7 * HOUR_S
+SYNOPTIC_S = 4 * DAY_S
 INERTIAL = -1.0
 
 
@@ -54,7 +55,7 @@ def _one(control: int) -> slice:
 # The incident's `uncertainty` gives their totals, and the sigmas of the last four.
 RHYTHMS = (
     Rhythm("broad bias", BROAD, 0.09, 8 * DAY_S),
-    Rhythm("broad weather", BROAD, 0.05, 18 * HOUR_S),
+    Rhythm("broad weather", BROAD, 0.05, DAY_S, SYNOPTIC_S),
     Rhythm("broad fast", BROAD, 0.02, 3 * HOUR_S),
     Rhythm("broad M2", BROAD, 0.11, 150 * DAY_S, M2_S),
     Rhythm("broad S2", BROAD, 0.045, 150 * DAY_S, S2_S),
@@ -75,7 +76,7 @@ RHYTHMS = (
     Rhythm("drift", DRIFT, 0.012, 8 * HOUR_S),
     Rhythm("windage", _one(WINDAGE), 0.0, 10 * DAY_S),
     Rhythm("cross windage", _one(CROSS_WINDAGE), 0.0, 10 * DAY_S),
-    Rhythm("diffusivity", _one(LOG_DIFFUSIVITY), 0.0, 10 * DAY_S),
+    Rhythm("diffusivity", _one(LOG_DIFFUSIVITY), 0.0, 5 * DAY_S),
     Rhythm("volume", _one(LOG_VOLUME), 0.0, math.inf),
 )
 

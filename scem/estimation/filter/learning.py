@@ -18,7 +18,7 @@ from scem.estimation.sensors.readings import ANEMOMETER, DRIFTER, METER, near_sh
 MOST_CURRENTS, MOST_WINDS = 240, 100
 # The spread, in natural logarithms, of how wrong the starting sizes are: all together, the tides
 # together, each alone.
-COMMON_SPREAD, TIDAL_SPREAD, OWN_SPREAD = 0.9, 0.6, 0.6
+COMMON_SPREAD, TIDAL_SPREAD, OWN_SPREAD = 0.9, 1.2, 0.6
 LEAST_UNRESOLVED_SHARE = 0.4
 
 

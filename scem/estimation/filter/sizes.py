@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from scem.engine.settings import Uncertainty
-from scem.estimation.filter.layout import CURRENT, DRIFT, INERTIAL, RHYTHMS, WIND, rhythms_of
+from scem.estimation.filter.layout import CURRENT, DRIFT, O1_S, RHYTHMS, S2_S, WIND, rhythms_of
 
 _INDEX = {rhythm.name: i for i, rhythm in enumerate(RHYTHMS)}
-TIDAL = [i for i in rhythms_of(CURRENT) if RHYTHMS[i].oscillates and RHYTHMS[i].period_s != INERTIAL]
+TIDAL = [i for i in rhythms_of(CURRENT) if S2_S <= RHYTHMS[i].period_s <= O1_S]
 DRIFT_RHYTHM = _INDEX["drift"]
 
 # What forcing that has tides still gets wrong of them, against forcing that has none.

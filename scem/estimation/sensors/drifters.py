@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scem.engine.correction import Correction
-from scem.engine.model import Model, Parameters
+from scem.engine.model import Model
 from scem.estimation.measurements import Drifter
 from scem.estimation.sensors.placed import Placed
 from scem.estimation.sensors.readings import DRIFTER, Reading, shore_distance_m
@@ -84,9 +83,7 @@ def _velocity(platform: int, start: Fix, end: Fix, drifter: Drifter, model: Mode
     felt = span[1:] / span[0] / model.scenario.frame.scale(xy_m[1])
     samples = int(np.ceil(span[0] / 3600))
     along = first + np.outer((np.arange(samples) + 0.5) / samples, span)
-    plain = [
-        model.conditions(p[1:2], p[2:], p[0], Parameters(), Correction.none(), drifter.depth_m) for p in along
-    ]
+    plain = [model.conditions(x_m, y_m, at_s, depth_m=drifter.depth_m) for at_s, x_m, y_m in along]
     wind = np.mean([conditions.wind[0] for conditions in plain], axis=0)
     residual = felt - np.mean([conditions.water[0] for conditions in plain], axis=0) - drifter.windage * wind
     variance = (

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scem.engine.coast import Coast
-from scem.engine.correction import Correction
-from scem.engine.model import Model, Parameters
+from scem.engine.model import Model
 from scem.estimation import verdicts
 from scem.estimation.sensors.placed import Placed
 from scem.estimation.verdicts import Code
@@ -48,8 +47,8 @@ def ten_metre_factor(height_m: np.ndarray) -> np.ndarray:
     return np.log(10 / SEA_ROUGHNESS_M) / np.log(np.maximum(height_m, 0.1) / SEA_ROUGHNESS_M)
 
 
-def shore_distance_m(coast: Coast, xy_m: np.ndarray) -> float:
-    return float(coast.clearance_cells[coast.grid.cell(*xy_m)]) * coast.grid.dx_m
+def shore_distance_m(coast: Coast, xy_m: np.ndarray) -> np.ndarray:
+    return coast.clearance_cells[coast.grid.cell(*xy_m.T)] * coast.grid.dx_m
 
 
 def near_shore_factor(readings: np.ndarray) -> np.ndarray:
@@ -59,35 +58,39 @@ def near_shore_factor(readings: np.ndarray) -> np.ndarray:
 
 def direct_readings(placed: Placed, source: int, model: Model) -> list[Reading]:
     """Current meters' or anemometers' readings. A fast sensor gives the median of each stretch."""
-    name = verdicts.READING_NAMES[READING_OF[source]]
+    stretches = list(placed.stretches(READING_OF[source], STRETCHES_PER_PLATFORM))
+    if not stretches:
+        return []
+    felt = _felt(placed.rows, source)
+    middles = [stretch[len(stretch) // 2] for stretch in stretches]
+    xy_m, times_s = placed.xy_m[middles], placed.rows["time_s"][middles]
+    modelled = np.zeros_like(xy_m)
+    for time_s in set(times_s.tolist()):
+        x_m, y_m = xy_m[times_s == time_s].T
+        plain = model.conditions(x_m, y_m, time_s)
+        modelled[times_s == time_s] = plain.wind if source == ANEMOMETER else plain.current
+    shore_m = shore_distance_m(model.scenario.coast, xy_m)
+
     readings = []
-    for stretch in placed.stretches(READING_OF[source], STRETCHES_PER_PLATFORM):
-        rows = placed.rows[stretch]
-        felt = np.column_stack([rows[f"{name}_east_m_s"], rows[f"{name}_north_m_s"]]).astype(float)
-        variance = np.nan_to_num(rows[f"{name}_sigma_m_s"].astype(float), nan=UNSTATED_SIGMA_M_S[source]) ** 2
-        if source == ANEMOMETER:
-            factor = ten_metre_factor(rows["wind_height_m"])
-            felt *= factor[:, None]
-            # The profile depends on the air's stability, which nobody reports.
-            variance = variance * factor**2 + (0.5 * (factor - 1) * np.hypot(*felt.T)) ** 2
-        middle = stretch[len(stretch) // 2]
-        xy_m, time_s, median = placed.xy_m[middle], placed.rows["time_s"][middle], np.median(felt, axis=0)
-        plain = model.conditions(xy_m[:1], xy_m[1:], time_s, Parameters(), Correction.none())
-        residual = median - (plain.wind if source == ANEMOMETER else plain.current)[0]
-        shore_m = shore_distance_m(model.scenario.coast, xy_m)
-        values = (
-            placed.platform(stretch),
-            source,
-            time_s,
-            0.0,
-            *xy_m,
-            shore_m,
-            median,
-            residual,
-            np.median(variance),
-            0.0,
-        )
+    for i, stretch in enumerate(stretches):
+        typical = felt[stretch[0]]
         if len(stretch) > 1:
+            typical = np.median(felt[stretch], axis=0)
             placed.codes[stretch, READING_OF[source]] = Code.MERGED
-        readings.append(Reading(values, stretch))
+        place = (placed.platform(stretch), source, times_s[i], 0.0, *xy_m[i], shore_m[i])
+        readings.append(Reading((*place, typical[:2], typical[:2] - modelled[i], typical[2], 0.0), stretch))
     return readings
+
+
+def _felt(rows: np.ndarray, source: int) -> np.ndarray:
+    """`[row, east or north or variance]`, with wind brought to 10 m."""
+    name = verdicts.READING_NAMES[READING_OF[source]]
+    felt = np.column_stack([rows[f"{name}_east_m_s"], rows[f"{name}_north_m_s"]]).astype(float)
+    sigma = rows[f"{name}_sigma_m_s"].astype(float)
+    variance = np.where(np.isnan(sigma), UNSTATED_SIGMA_M_S[source], sigma) ** 2
+    if source == ANEMOMETER:
+        factor = ten_metre_factor(rows["wind_height_m"])
+        felt *= factor[:, None]
+        # The profile depends on the air's stability, which nobody reports.
+        variance = variance * factor**2 + (0.5 * (factor - 1) * np.hypot(*felt.T)) ** 2
+    return np.column_stack([felt, variance])

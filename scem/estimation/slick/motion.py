@@ -92,7 +92,9 @@ def slick_noise(parts: Parts, step_s: float, stranding: np.ndarray | float = 0.0
     size_m2 = parts.sigma_m.prod(axis=1)
     shifts, thickness = np.zeros((PARTS, 3, 2)), np.zeros(PARTS)
     shifts[: parts.size, 0] = (WANDER_M2_S * step_s + doubt * size_m2)[:, None]
-    shifts[: parts.size, 1:] = ((STRAIN_PER_S * step_s + doubt / 4) * size_m2)[:, None, None]
+    shifts[: parts.size, 1:] = (WANDER_M2_S / 2 * step_s + (STRAIN_PER_S * step_s + doubt / 4) * size_m2)[
+        :, None, None
+    ]
     rivalry = RIVALRY_PER_S * (1 - parts.share) ** 2 if parts.size else 0.0
     thickness[: parts.size] = (LOG_THICKNESS_PER_S + rivalry) * step_s + doubt
     return np.concatenate([shifts.ravel(), thickness])

@@ -35,13 +35,6 @@ def limited(parts: Parts, shifts_m: np.ndarray) -> np.ndarray:
     return shifts_m.reshape(*shifts_m.shape[:-3], -1)
 
 
-def mean_shift_m(state: State) -> np.ndarray:
-    """How far the filter would move the slick as a whole."""
-    if not state.parts.size:
-        return np.zeros(2)
-    return state.parts.share @ state.belief.mean[SHIFT].reshape(PARTS, 3, 2)[: state.parts.size, 0]
-
-
 def settle(world: World, state: State) -> None:
     """Carry out the filter's corrections: place and shape, then the share in each part, then volume."""
     mean = state.belief.mean

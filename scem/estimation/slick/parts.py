@@ -139,7 +139,8 @@ def _best_cut(xy_m: np.ndarray, least: int) -> tuple[float, np.ndarray]:
     saved = gap_m**2 * below * (count - below) / count
     due = gap_m > APART * np.sqrt(variances + (2 * LEAST_SIGMA_M) ** 2).sum(axis=0)
     # A thin tail looks apart at any cut near its end. Only a gap in the oil makes it so.
-    due &= ordered[np.minimum(below + 2, count - 1)] - ordered[below - 3] > 0.05 * gap_m
+    few = max(2, least // 4)
+    due &= ordered[below + few - 1] - ordered[below - few] > 0.25 * gap_m
     if not due.any() and major_m > max(LONG_SIGMA_M, LONG_RATIO * minor_m):
         due[:] = True
     best = np.argmax(saved * due)

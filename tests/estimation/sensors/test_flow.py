@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+
+from tests.engine import spills
+from tests.engine.spills import HOUR, START
+from tests.estimation.sea import BOX, FRAME, Tide, current_at, estimated, incident, report
+
+SEA = Tide()
+SOUND = SEA.survey(0, 6, oil=False)
+
+
+def spoiled(change):
+    def one(each):
+        east, north = change(np.array([each.current_east_m_s, each.current_north_m_s]))
+        return each._replace(current_east_m_s=east, current_north_m_s=north)
+
+    return [one(each) if each.platform == "uav1" else each for each in SOUND]
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda felt: SEA.current(0), "repeats one value"),
+        (lambda felt: -felt, "opposite way"),
+        (lambda felt: felt * 3600 / 1852, "knots"),
+        (lambda felt: felt + np.array([0, 0.4]), "disagreeing"),
+    ],
+)
+def test_a_faulty_platform_is_flagged_with_its_fault_and_does_little_harm(change, reason):
+    reports = spoiled(change)
+    estimate = estimated(6, reports)
+    health = estimate.health()
+    assert [name for name in health if health[name].flagged] == ["uav1"]
+    assert reason in health["uav1"].reason
+    assert any("uav1" in warning for warning in estimate.forecast(estimate.now_s).warnings)
+    assert estimate.verdicts(reports[-3])["current"].status == "rejected"
+    assert current_at(estimate, 6, SEA.centre_m(6)) == pytest.approx(SEA.current(6), abs=0.04)
+
+
+def test_a_mended_platform_is_believed_again():
+    reports = [*spoiled(lambda felt: -felt)[:32], *SOUND[32:]]
+    assert estimated(1.75, reports).health()["uav1"].flagged
+    assert not estimated(6, reports).health()["uav1"].flagged
+
+
+def test_a_wild_value_is_rejected_without_flagging_its_platform():
+    wild = SOUND[9]._replace(current_east_m_s=1.9)
+    estimate = estimated(1, [*SOUND[:9], wild, *SOUND[10:]])
+    assert estimate.verdicts(wild)["current"].status == "rejected"
+    assert estimate.health()[wild.platform].readings["current"].rejected == 1
+    assert not estimate.health()[wild.platform].flagged
+
+
+@pytest.mark.parametrize("platforms", [1, 3])
+def test_readings_that_agree_against_the_model_overrule_it(platforms):
+    reports = [
+        report(f"buoy{index}", hours, (900 * index, 0), (0, 0) if hours < 2 else (1.5, 0))
+        for hours in np.arange(0, 2.8, 0.25)
+        for index in range(platforms)
+    ]
+    estimate = estimated(2.75, reports)
+    assert current_at(estimate, 2.75) == pytest.approx([1.5, 0], abs=0.15)
+    assert not any(health.flagged for health in estimate.health().values())
+
+
+def test_a_first_reading_far_from_the_model_is_believed_if_it_is_possible():
+    strong, absurd = (estimated(0, [report("buoy", 0, (0, 0), (east, 0))]) for east in (1.4, 9.0))
+    assert current_at(strong, 0) == pytest.approx([1.4, 0], abs=0.05)
+    assert current_at(absurd, 0) == pytest.approx([0, 0])
+
+
+def test_two_perfect_sensors_in_one_place_do_not_break_the_filter():
+    pair = [
+        report(name, 0, (0, 0), (east, 0), current_sigma_m_s=0.0) for name, east in (("a", 0.2), ("b", 0.24))
+    ]
+    assert current_at(estimated(0, pair), 0) == pytest.approx([0.22, 0], abs=0.01)
+
+
+@pytest.mark.parametrize(("height_m", "share_of_10_m"), [(2.0, 0.85), (10.0, 1.0), (60.0, 1.17)])
+def test_wind_at_any_height_is_brought_to_10_metres(height_m, share_of_10_m):
+    reports = [
+        report("mast", h, (0, 0), wind=(8 * share_of_10_m, 0), wind_height_m=height_m) for h in (0, 0.25, 0.5)
+    ]
+    estimate = estimated(0.5, reports, incident(wind=(6, 0)))
+    assert estimate.flow(FRAME.lon, FRAME.lat, estimate.now_s).conditions.wind[0] == pytest.approx(
+        [8, 0], abs=0.35
+    )
+
+
+@pytest.mark.parametrize("wind_m_s", [0.0, 6.0])
+def test_waves_correct_the_sea_state_even_from_a_calm(wind_m_s):
+    sea_state = {"wave_height_m": 2.0, "wave_period_s": 7.0, "wave_from_deg": 200.0}
+    estimate = estimated(
+        0.5, [report("buoy", h, (0, 0), **sea_state) for h in (0, 0.25, 0.5)], incident(wind=(wind_m_s, 0))
+    )
+    waves = estimate.flow(FRAME.lon, FRAME.lat, estimate.now_s).conditions
+    assert [waves.wave_height_m[0], waves.wave_period_s[0]] == pytest.approx([2.0, 7.0], rel=0.1)
+    assert waves.wave_from_deg[0] == pytest.approx(200, abs=10)
+
+
+def test_readings_that_cannot_be_placed_are_rejected_with_the_reason():
+    ashore, outside = (report("uav", 0, xy_m, (0.2, 0), (1, 0)) for xy_m in [(0, 9000), (90_000, 0)])
+    reports = [ashore, outside._replace(id="far"), report("uav", -1, (0, 0), (0.2, 0))]
+    estimate = estimated(0, reports, incident(coast=spills.coast(BOX, lambda x, y: y > 5000)))
+    for each, reason in zip(reports, ["on land", "outside", "before"], strict=True):
+        assert reason in estimate.verdicts(each)["current"].reason
+    assert estimate.verdicts(ashore)["wind"].status == "used"
+    assert estimate.flow(FRAME.lon, FRAME.lat, START + HOUR).conditions.current[0] == pytest.approx([0, 0])

@@ -1,0 +1,103 @@
+import numpy as np
+import pytest
+
+from scem.engine.settings import Uncertainty
+from scem.estimation.measurements import BONN_INTERVALS_UM
+from tests.engine import spills
+from tests.engine.spills import HOUR, START
+from tests.estimation.sea import BOX, Tide, centre_m, estimated, incident, report
+
+SEA = Tide((0, 0), (0.1, -0.05))
+STILL = Tide((0, 0), (0, 0), diffusivity_m2_s=2.0)
+FAR_M = np.array([25_000.0, 20_000.0])
+
+
+def share_near(estimate, xy_m):
+    oil = estimate.particles(estimate.now_s)
+    return np.mean(oil.surface & (np.hypot(oil.x_m - xy_m[0], oil.y_m - xy_m[1]) < 2500))
+
+
+def warned(estimate, words):
+    return any(words in warning for warning in estimate.forecast(estimate.now_s).warnings)
+
+
+def as_bonn_code(each):
+    codes = [interval for interval in BONN_INTERVALS_UM.values() if interval[0] <= each.oil_least_um]
+    return each._replace(oil_least_um=codes[-1][0], oil_most_um=codes[-1][1]) if codes else each
+
+
+@pytest.mark.parametrize("given", [lambda each: each, as_bonn_code])
+def test_oil_readings_alone_place_the_slick_and_teach_its_drift(given):
+    estimate = estimated(8, map(given, SEA.survey(3, 8, flow=False)))
+    assert np.linalg.norm(centre_m(estimate, 8) - SEA.centre_m(8)) < 0.12 * np.linalg.norm(SEA.centre_m(8))
+    assert (centre_m(estimate, 9) - centre_m(estimate, 8)) / HOUR == pytest.approx(SEA.mean_m_s, abs=0.06)
+    assert estimate.forecast(estimate.now_s).budget_m3["released"] == 100
+
+
+def test_clean_water_moves_the_slick_away_and_far_off_changes_nothing():
+    sweep = [
+        report("uav", 2 + k / 1000, (300 + 500 * (k // 4), 500 * (k % 4) - 750), oil_um=0.0)
+        for k in range(12)
+    ]
+    assert centre_m(estimated(2.1, sweep), 2.1)[0] < -100
+    assert centre_m(estimated(2, [report("uav", 2, FAR_M, oil_um=0.0)]), 2) == pytest.approx(
+        centre_m(estimated(2), 2), abs=0.1
+    )
+
+
+def test_one_sighting_where_no_member_has_oil_reseeds_part_of_the_slick_and_warns():
+    sighting = report("uav", 2, FAR_M, oil_um=3.0)
+    estimate = estimated(2, [sighting])
+    assert 0.1 < share_near(estimate, FAR_M) < 0.5
+    assert warned(estimate, "where no forecast had any")
+    assert estimate.verdicts(sighting)["oil"].status == "used"
+    assert estimate.forecast(estimate.now_s).budget_m3["surface"] == pytest.approx(100)
+
+
+def test_a_confirmed_sighting_moves_a_slick_that_nobody_has_seen():
+    estimate = estimated(
+        2, [report(name, 2, FAR_M + east_m, oil_um=3.0) for name, east_m in (("a", 0), ("b", 300))]
+    )
+    assert share_near(estimate, FAR_M) > 0.95
+
+
+def test_one_stray_sighting_warns_but_does_not_overrule_sensors_that_see_the_slick():
+    stray = report("other", 2, FAR_M, oil_um=3.0)
+    estimate = estimated(2, [*STILL.survey(1, 2), stray])
+    assert share_near(estimate, FAR_M) == 0
+    assert warned(estimate, "Look there again")
+    assert estimate.verdicts(stray)["oil"].status == "rejected"
+    confirmed = estimated(2.25, [*STILL.survey(1, 2.25), stray, report("other", 2.25, FAR_M, oil_um=3.0)])
+    assert share_near(confirmed, FAR_M) > 0.1
+    assert share_near(confirmed, (0, 0)) > 0.5
+
+
+def test_a_false_sighting_is_undone_by_clean_water_there_and_oil_at_the_slick():
+    clean = [
+        report("other", 2.25 + k / 16, FAR_M + 500 * np.array([np.cos(k), np.sin(k)]) * (k % 3), oil_um=0.0)
+        for k in range(44)
+    ]
+    estimate = estimated(5, [report("other", 2, FAR_M, oil_um=3.0), *clean, *STILL.survey(2.25, 5)])
+    assert share_near(estimate, (0, 0)) > 0.9
+
+
+def test_oil_seen_afloat_when_the_model_has_it_all_ashore_floats_again():
+    scenario = incident(coast=spills.coast(BOX, lambda x, y: y > 1000), wind=(0, 10))
+    estimate = estimated(4, [report("uav", 4, (-9000, -9000), oil_um=3.0)], scenario)
+    assert estimate.uncorrected(estimate.now_s).centroid() is None
+    assert share_near(estimate, (-9000, -9000)) > 0.1
+
+
+@pytest.mark.parametrize(("sigma", "least_m3", "most_m3"), [(0.0, 10, 10), (1.0, 25, 130)])
+def test_volume_is_corrected_only_within_its_stated_uncertainty(sigma, least_m3, most_m3):
+    scenario = incident(spill={"volume_m3": 10.0}, uncertainty=Uncertainty(volume_factor={"sigma": sigma}))
+    estimate = estimated(6, STILL.survey(1, 6), scenario)
+    budget = estimate.forecast(START + 6 * HOUR).budget_m3
+    assert least_m3 <= budget["released"] <= most_m3
+    assert budget["surface"] == pytest.approx(budget["released"])
+    assert warned(estimate, "times as much oil") == (sigma == 0)
+
+
+def test_a_long_search_that_finds_nothing_is_a_warning():
+    search = [report("uav", 2 + k / 4, (400 * (k % 4), 400 * (k // 4)), oil_um=0.0) for k in range(16)]
+    assert warned(estimated(6, search), "only clean water")
