@@ -29,6 +29,7 @@ FURTHEST_BACK_S = 5 * DAY_S
 UNSEEN_S = 2 * HOUR_S
 JOLT_M = 1000.0
 _SMOOTHED = np.r_[layout.BROAD, layout.REGIONAL, layout.WIND]
+_LONG_MEMORY = np.array([rhythm.memory_s > 10 * DAY_S for rhythm in layout.RHYTHMS])[layout.RHYTHM_OF]
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,20 +128,21 @@ def _unexplained_drift(world: World, state: State, first_step: int, smoothed: np
 
 
 def begin(state: State, this: Pass) -> State:
-    """The state from which a pass starts, with its covariance scaled to the new sizes."""
+    """The state from which a pass starts, with its covariance brought to the new sizes."""
     state = state.fork()
-    known = state.sizes.sigmas > 0
-    ratio = np.ones(layout.STATES)
-    ratio[: layout.RHYTHM_STATES] = np.where(
-        known, this.sizes.sigmas / np.where(known, state.sizes.sigmas, 1), 1
-    )[layout.RHYTHM_OF]
-    if math.isfinite(state.first_used_s):
-        # What measurements have pinned down does not grow with the prior. The rest soon shrinks by itself.
-        unknown = np.minimum(
-            state.belief.covariance.diagonal() / np.maximum(steady_variance(state.sizes.sigmas), 1e-12), 1
-        )
-        state.belief.widen(np.maximum(ratio**2 - 1, 0) * unknown * state.belief.covariance.diagonal())
+    belief, old, new = state.belief, steady_variance(state.sizes.sigmas), steady_variance(this.sizes.sigmas)
+    ratio = np.divide(new, old, out=np.ones_like(old), where=old > 0)
+    if math.isinf(state.first_used_s):
+        belief.covariance *= np.sqrt(np.outer(ratio, ratio))
     else:
-        state.belief.covariance *= np.outer(ratio, ratio)
+        # What measurements have pinned down does not grow with the prior.
+        unknown = np.minimum(belief.covariance.diagonal() / np.maximum(old, 1e-12), 1)
+        belief.widen(np.maximum(new - old, 0) * unknown**2)
+        # A narrower prior is a measurement of zero. Short memories need none, as they soon forget the
+        # old one.
+        narrowed = np.flatnonzero((ratio[: layout.RHYTHM_STATES] < 0.9) & _LONG_MEMORY)
+        if len(narrowed):
+            noise = 1 / (1 / new[narrowed] - 1 / old[narrowed])
+            belief.update(np.eye(layout.STATES)[narrowed], np.zeros(len(narrowed)), noise)
     state.sizes, state.upset, state.jolt_m = this.sizes, False, np.zeros(2)
     return state

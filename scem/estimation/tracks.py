@@ -9,7 +9,7 @@ from scem.engine.model import Conditions
 from scem.estimation.filter import layout
 from scem.estimation.measurements import Drifter
 from scem.estimation.members import deviations
-from scem.estimation.sensors.drifters import WINDAGE_SIGMA, wind_share
+from scem.estimation.sensors.drifters import WINDAGE_SIGMA
 from scem.estimation.sensors.flow import unnested_variance
 from scem.estimation.state import State
 from scem.estimation.timeline import Errors, wander
@@ -80,7 +80,7 @@ def _spread_m(
     steps_s = np.diff(times_s)
     moves_m = np.einsum(
         "tck,tkm,t->tcm",
-        current + wind_share(drifter) * wind,
+        current + drifter.windage * wind,
         np.reshape(controls, (-1, layout.CONTROLS, DRAWS)),
         steps_s,
     )

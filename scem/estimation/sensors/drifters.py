@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scem.engine.correction import Correction
 from scem.engine.model import Model
 from scem.estimation.measurements import Drifter
 from scem.estimation.sensors.placed import Placed
@@ -14,8 +15,6 @@ FIX_SIGMA_M = 10.0
 FASTEST_M_S = 4.0
 SHORTEST_SPAN_S, LONGEST_SPAN_S = 240.0, 12 * 3600.0
 WINDAGE_SIGMA = 0.003
-# The share of the wind that reaches the water just under the surface, through Ekman and Stokes drift.
-WATER_WIND_SHARE, WATER_WIND_DEPTH_M = 0.015, 3.0
 # What a straight line misses of the flow along the true track, for each hour between fixes.
 STRAIGHT_LINE_M_S_PER_H = 0.008
 
@@ -37,14 +36,19 @@ class Trail(NamedTuple):
     stray: Fix | None = None
 
 
-def drifter_readings(placed: Placed, trails: dict[int, Trail], model: Model) -> list[Reading]:
-    """At most one velocity for each drifter. `trails` is brought up to date."""
+def drifter_readings(
+    placed: Placed, trails: dict[int, Trail], model: Model, windy: Correction
+) -> list[Reading]:
+    """At most one velocity for each drifter.
+
+    `trails` is brought up to date, and `windy` corrects the wind alone.
+    """
     readings = []
     for rows in placed.by_platform(FIX):
         platform = placed.platform(rows)
         trail, last, followed = _follow(placed, rows, trails.get(platform))
         if last.time_s - trail.anchor.time_s >= SHORTEST_SPAN_S:
-            values = _velocity(platform, trail.anchor, last, placed.drifters[platform], model)
+            values = _velocity(platform, trail.anchor, last, placed.drifters[platform], model, windy)
             readings.append(Reading(values, np.array(followed)))
             trail = trail._replace(anchor=last)
         else:
@@ -77,13 +81,18 @@ def _follow(placed: Placed, rows: np.ndarray, trail: Trail | None) -> tuple[Trai
     return Trail(anchor, stray), last, followed
 
 
-def _velocity(platform: int, start: Fix, end: Fix, drifter: Drifter, model: Model) -> tuple[object, ...]:
+def _velocity(
+    platform: int, start: Fix, end: Fix, drifter: Drifter, model: Model, windy: Correction
+) -> tuple[object, ...]:
     first, span = np.array(start), np.subtract(end, start)
     time_s, *xy_m = first + span / 2
     felt = span[1:] / span[0] / model.scenario.frame.scale(xy_m[1])
     samples = int(np.ceil(span[0] / 3600))
     along = first + np.outer((np.arange(samples) + 0.5) / samples, span)
-    plain = [model.conditions(x_m, y_m, at_s, depth_m=drifter.depth_m) for at_s, x_m, y_m in along]
+    plain = [
+        model.conditions(x_m, y_m, at_s, correction=windy, depth_m=drifter.depth_m)
+        for at_s, x_m, y_m in along
+    ]
     wind = np.mean([conditions.wind[0] for conditions in plain], axis=0)
     residual = felt - np.mean([conditions.water[0] for conditions in plain], axis=0) - drifter.windage * wind
     variance = (
@@ -92,9 +101,4 @@ def _velocity(platform: int, start: Fix, end: Fix, drifter: Drifter, model: Mode
         + (STRAIGHT_LINE_M_S_PER_H * span[0] / 3600) ** 2
     )
     shore_m = shore_distance_m(model.scenario.coast, np.array(xy_m))
-    return platform, DRIFTER, time_s, span[0], *xy_m, shore_m, felt, residual, variance, wind_share(drifter)
-
-
-def wind_share(drifter: Drifter) -> float:
-    """How much of an error in the wind shows in a drifter's velocity."""
-    return drifter.windage + WATER_WIND_SHARE * float(np.exp(-drifter.depth_m / WATER_WIND_DEPTH_M))
+    return platform, DRIFTER, time_s, span[0], *xy_m, shore_m, felt, residual, variance

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from scem.estimation.filter.dynamics import steady_variance
-from scem.estimation.filter.layout import CURRENT, LOCAL, WIND, states_of
+from scem.estimation.filter.layout import CONTROLS, CURRENT, LOCAL, WIND, states_of
 from scem.estimation.sensors.drifters import drifter_readings
 from scem.estimation.sensors.placed import Placed
 from scem.estimation.sensors.readings import (
@@ -35,23 +35,28 @@ def assimilate_flow(
     world: World, state: State, placed: Placed, suspects: Mapping[Sensor, float]
 ) -> np.ndarray:
     """Returns the readings that were used. `suspects` are sensors disbelieved, in hindsight, after a time."""
-    winds = direct_readings(placed, ANEMOMETER, world.model)
-    currents = direct_readings(placed, METER, world.model) + drifter_readings(
-        placed, state.trails, world.model
-    )
-    used = [
-        _Update(world, state, field, readings, suspects).run(placed)
-        for field, readings in ((WIND, winds), (CURRENT, currents))
-        if readings
-    ]
-    return np.concatenate([np.zeros(0, READING), *used])
+
+    def take(field: slice, readings: list[Reading]) -> np.ndarray:
+        return (
+            _Update(world, state, field, readings, suspects).run(placed) if readings else np.zeros(0, READING)
+        )
+
+    winds = take(WIND, direct_readings(placed, ANEMOMETER, world.model))
+    currents = direct_readings(placed, METER, world.model)
+    if placed.drifters:
+        # Drifters cannot tell wind from current, so they are read against the wind just found.
+        controls = np.zeros((1, CONTROLS))
+        controls[0, WIND] = world.dynamics.controls(state.belief.mean)[WIND]
+        windy = world.correction(None, state.step, controls, state.sea.mean[None])
+        currents += drifter_readings(placed, state.trails, world.model, windy)
+    return np.concatenate([winds, take(CURRENT, currents)])
 
 
 def operator(world: World, state: State, readings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """`H[reading, component, state]`, and each reading's noise variance."""
     current, wind = world.mode_values(state.nest, readings["x_m"], readings["y_m"])
     in_air = (readings["source"] == ANEMOMETER)[:, None, None]
-    sensitivity = np.where(in_air, wind, current + readings["wind_share"][:, None, None] * wind)
+    sensitivity = np.where(in_air, wind, current)
     lag_s = readings["time_s"] - world.time_s(state.step)
     rows = world.dynamics.rows(sensitivity, lag_s[:, None], readings["span_s"][:, None])
     unresolved = state.sizes.unresolved_m_s[readings["source"]] * near_shore_factor(readings)

@@ -25,7 +25,6 @@ READING = np.dtype(
         ("felt_m_s", "f8", 2),
         ("residual_m_s", "f8", 2),
         ("variance_m2_s2", "f8"),
-        ("wind_share", "f8"),
     ]
 )
 
@@ -78,7 +77,7 @@ def direct_readings(placed: Placed, source: int, model: Model) -> list[Reading]:
             typical = np.median(felt[stretch], axis=0)
             placed.codes[stretch, READING_OF[source]] = Code.MERGED
         place = (placed.platform(stretch), source, times_s[i], 0.0, *xy_m[i], shore_m[i])
-        readings.append(Reading((*place, typical[:2], typical[:2] - modelled[i], typical[2], 0.0), stretch))
+        readings.append(Reading((*place, typical[:2], typical[:2] - modelled[i], typical[2]), stretch))
     return readings
 
 
