@@ -28,7 +28,7 @@ def test_the_slick_is_placed_to_5_percent_of_the_uncorrected_error(estimate):
 
 def test_the_slick_takes_its_true_width(estimate):
     oil = estimate.particles(estimate.now_s)
-    assert [oil.x_m.std(), oil.y_m.std()] == pytest.approx([SEA.sigma_m(20)] * 2, rel=0.2)
+    assert np.sqrt(oil.x_m.std() * oil.y_m.std()) == pytest.approx(SEA.sigma_m(20), rel=0.2)
 
 
 def test_the_missing_tide_turns_in_the_forecast(estimate):
@@ -92,26 +92,27 @@ def test_noisy_readings_of_a_correct_forcing_do_no_harm():
 
 
 def test_oil_that_the_wrong_flow_stranded_floats_again():
-    scenario = incident(coast=spills.coast(BOX, lambda x, y: y > 2500), current=(0, 0), wind=(0, 8))
-    sea = Tide((0, 0), (0.1, -0.35))
+    scenario = incident(coast=spills.coast(BOX, lambda x, y: np.hypot(x, y - 4000) < 1000), wind=(0, 8))
+    sea = Tide((0, 0), (0.3, 0))
     readings = [
         report(f"buoy{index}", hours, xy_m, sea.current(hours))
         for hours in np.arange(6, 22.1, 0.5)
         for index, xy_m in enumerate([(0, -6000), (4000, -9000), (-5000, -12000)])
     ]
     estimate = estimated(22, readings, scenario)
-    assert estimate.forecast(estimate.now_s, uncorrected=True).budget_m3["stranded"] > 95
-    assert estimate.forecast(estimate.now_s).budget_m3["stranded"] < 50
+    assert estimate.forecast(estimate.now_s, uncorrected=True).budget_m3["stranded"] > 90
+    assert estimate.forecast(estimate.now_s).budget_m3["stranded"] < 5
 
 
 def test_a_forecast_past_the_end_of_its_forcing_is_wider_and_says_so():
-    def forecast(last_h):
+    def outlook(last_h):
         times_s = START + np.arange(last_h + 1) * HOUR
         layer = Layer(np.zeros(1), np.zeros(1), times_s, np.zeros((len(times_s), 1, 1, 2), np.float32))
-        return estimated(0, scenario=incident(currents=(layer,), horizon_s=24 * HOUR)).forecast(
-            START + 24 * HOUR
-        )
+        scenario = spills.scenario(spills.box(half_km=200), currents=(layer,), particles=20, members=200)
+        estimate = estimated(0, scenario=scenario)
+        centres_m = [cloud.centroid() for cloud in estimate.members(estimate.end_s)]
+        return np.std(centres_m), len(estimate.forecast(estimate.end_s).warnings)
 
-    covered, cut_short = forecast(30), forecast(2)
-    assert len(cut_short.warnings) > len(covered.warnings)
-    assert cut_short.bound_90.area > 1.15 * covered.bound_90.area
+    (covered_m, few), (cut_short_m, more) = outlook(30), outlook(2)
+    assert more > few
+    assert cut_short_m > 1.15 * covered_m

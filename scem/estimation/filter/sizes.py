@@ -14,7 +14,7 @@ DRIFT_RHYTHM = _INDEX["drift"]
 # What forcing that has tides still gets wrong of them, against forcing that has none.
 TIDES_INCLUDED = 0.4
 # The further error of a fallback, far from any data.
-FALLBACK_CURRENT_M_S, FALLBACK_WIND_M_S = 0.25, 4.0
+FALLBACK_CURRENT_M_S, FALLBACK_WIND_M_S = 0.2, 4.0
 
 
 class Sizes(NamedTuple):
@@ -53,6 +53,6 @@ class Sizes(NamedTuple):
     def doubted(self, current_doubt: float, wind_doubt: float) -> np.ndarray:
         """The sigmas where the forcing is a fallback. Doubt runs from 0 to 1."""
         further = np.zeros(len(RHYTHMS))
-        further[_INDEX["broad weather"]] = current_doubt * FALLBACK_CURRENT_M_S
+        further[[_INDEX["broad weather"], _INDEX["broad fast"]]] = current_doubt * FALLBACK_CURRENT_M_S
         further[_INDEX["wind fast"]] = wind_doubt * FALLBACK_WIND_M_S
         return np.hypot(self.sigmas, further)

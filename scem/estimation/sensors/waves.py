@@ -6,7 +6,6 @@ Its state is the logarithm of a factor on wave height, the same for period, and 
 from typing import NamedTuple
 
 import numpy as np
-from filterpy.kalman import predict, update
 
 from scem.engine.model import Conditions
 
@@ -29,6 +28,8 @@ class SeaState(NamedTuple):
         return np.outer(np.exp(-lag_s / MEMORY_S), self.mean)
 
     def predicted(self, step_s: float) -> "SeaState":
+        from filterpy.kalman import predict  # Half a second to import, which start-up can do without.
+
         left = np.exp(-step_s / MEMORY_S)
         mean, covariance = predict(
             self.mean, self.covariance, left * np.eye(3), np.diag(SIGMAS**2 * (1 - left**2))
@@ -37,6 +38,8 @@ class SeaState(NamedTuple):
 
     def updated(self, error: np.ndarray) -> tuple["SeaState", np.ndarray, float]:
         """After a reading's `error` (NaN where not measured). Also returns the innovation and its χ²."""
+        from filterpy.kalman import update
+
         measured = ~np.isnan(error)
         innovation = np.nan_to_num(error - self.mean)
         innovation[2] = (innovation[2] + np.pi) % (2 * np.pi) - np.pi

@@ -14,7 +14,7 @@ from scem.estimation.world import MOST_LOG_FACTOR, World
 SLICK_INDICES = np.arange(SLICK.start, SLICK.stop)
 # One correction may squeeze a part to half its width, or stretch it by as much.
 MOST_STRAIN = 0.5
-RESEEDED_SIGMA_M, RESEEDED_LOG_THICKNESS = 600.0, 1.0
+RESEEDED_SIGMA_M, RESEEDED_LOG_THICKNESS = 600.0, 2.0
 
 
 def shifted(model: Model, particles: Particles, parts: Parts, shifts_m: np.ndarray) -> Particles:
