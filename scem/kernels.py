@@ -90,3 +90,14 @@ def _part(function: Function, **options: Any) -> Function:
     """From Python a part runs uncompiled, which spares the compiler a wrapper for each."""
     register = register_jitable(_nrt=False, error_model="numpy", **options)
     return register(function)
+
+
+@inline
+def least(value: float, limit: float) -> float:
+    """As `min`, in one instruction: NaN gives the limit."""
+    return value if value < limit else limit
+
+
+@inline
+def greatest(value: float, limit: float) -> float:
+    return value if value > limit else limit

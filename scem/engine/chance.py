@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from scem.engine import approximate
 from scem.kernels import inline, single, unsigned
 
 Bits = int
@@ -52,7 +53,7 @@ def uniform(bits: Bits, which: int) -> float:
 
 @inline
 def exponential(bits: Bits, which: int) -> float:
-    return -np.log(uniform(bits, which))
+    return -approximate.log(uniform(bits, which))
 
 
 @inline

@@ -7,7 +7,7 @@ import numpy as np
 from scem.engine.rules import OilRules
 from scem.engine.sea.column import fill_column
 from scem.engine.sea.fields import Moment, Sea, set_coefficients
-from scem.engine.sea.profiles import hemisphere, water_velocity
+from scem.engine.sea.profiles import hemisphere, shares_at, water_velocity
 from scem.kernels import hot, single
 
 
@@ -50,5 +50,8 @@ def fill_columns(
     """For `points_m[x, y or depth, point]`."""
     set_coefficients(sea.correction, time_s, sea.coefficients)
     for i in range(len(columns)):
-        fill_column(columns[i], sea, moment, points_m[0, i], points_m[1, i])
-        water[i] = water_velocity(columns[i], single(points_m[2, i]), hemisphere(sea.rules))
+        column = columns[i]
+        fill_column(column, sea, moment, points_m[0, i], points_m[1, i])
+        rates = column.ekman_decay_per_m, column.sea_wavenumber, column.swell_wavenumber
+        left = shares_at(single(points_m[2, i]), column.seabed_m, *rates, single(hemisphere(sea.rules)))
+        water[i] = complex(*water_velocity(column, left))

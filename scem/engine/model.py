@@ -13,7 +13,7 @@ from scem.engine.conditions import Conditions, fill_columns
 from scem.engine.correction import EXTRA_COLUMNS, Correction, Modes
 from scem.engine.flow.history import BLOCK_STEPS, FlowHistory
 from scem.engine.oil import release, shore, spreading, weathering
-from scem.engine.oil.particles import DTYPES, LOSSES, STATUS_NAMES, SURFACE, Particles
+from scem.engine.oil.particles import DTYPES, LOSSES, PATCH, STATUS_NAMES, SURFACE, Particles
 from scem.engine.oil.response import Response
 from scem.engine.rules import OilRules, Parameters, SeaRules
 from scem.engine.scenario import Scenario
@@ -204,7 +204,14 @@ class Model:
 
     def _spill(self, particles: Particles, parameters: Parameters, rules: OilRules) -> step.Spill:
         """With a copy of the particles for the kernel to change."""
-        own = Particles(*(np.array(array, dtype) for array, dtype in zip(particles, DTYPES, strict=True)))
+        *arrays, patches, recovered_m3 = particles
+        own = Particles._make(
+            [
+                *map(np.array, arrays, DTYPES),
+                np.frombuffer(bytearray(patches.tobytes()), PATCH),  # far quicker than copying field by field
+                np.array(recovered_m3, float),
+            ]
+        )
         key = chance.member_key(self.scenario.seed, int(parameters.index))
         return step.Spill(own, self._oils, spreading.disc(len(own.x_m)), self._shore, rules, key)
 

@@ -1,6 +1,7 @@
 """Everything that fixes a simulation. Times are seconds since 1970 UTC."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import shapely
 
@@ -58,15 +59,15 @@ class Scenario:
     physics: Physics = field(default_factory=Physics)
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
 
-    @property
+    @cached_property
     def frame(self) -> Frame:
         return Frame.around(self.bbox)
 
-    @property
+    @cached_property
     def grid(self) -> Grid:
         return Grid.over(self.bbox, self.nx, self.ny)
 
-    @property
+    @cached_property
     def start_s(self) -> float:
         """Step k of the time lattice begins at `start_s + k * step_s`, from the earliest release."""
         return min(release.start_s for release in self.releases) - self.uncertainty.head_start_s

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scem.engine import chance
-from scem.engine.oil import diffusion, entrainment, shore, spreading, weathering
-from scem.engine.oil.advection import Probes, advect
-from scem.engine.oil.batch import BATCH, Batch, gather
+from scem.engine.oil import diffusion, entrainment, shore, spreading, submersion, weathering
+from scem.engine.oil.advection import advect
+from scem.engine.oil.batch import BATCH_SIZE, gather
 from scem.engine.oil.particles import SURFACE, Particles
 from scem.engine.rules import OilRules
 from scem.engine.sea.fields import Moment, Sea, set_coefficients
-from scem.engine.sea.lattice import Lattice, Nodes, Spots, closest, survey
+from scem.engine.sea.lattice import Lattice, Nodes, closest, survey
 from scem.engine.sea.profiles import hemisphere, length
 from scem.kernels import hot, inline, outlined, unsigned
 
@@ -35,9 +35,8 @@ class Scratch(NamedTuple):
     columns: np.ndarray
     loads: np.ndarray
     first_stamp: int
-    batch: Batch
-    spots: Spots
-    probes: Probes
+    batches: np.ndarray  # three
+    divers: np.ndarray  # one
 
 
 class Steps(NamedTuple):
@@ -55,7 +54,8 @@ class Steps(NamedTuple):
 def run(spill: Spill, sea: Sea, lattice: Lattice, scratch: Scratch, steps: Steps) -> None:
     """Advance the particles in place. In each step the sea is held as it is half way through."""
     particles, oils, disc, coast, rules, member_key = spill
-    columns, load_rows, first_stamp, batch, spots, probes = scratch
+    columns, load_rows, first_stamp, batches, divers = scratch
+    batch, middle, rough, under = batches[0], batches[1], batches[2], divers[0]
     side, direction = hemisphere(sea.rules), float(steps.direction)
 
     for taken in range(steps.number):
@@ -68,7 +68,7 @@ def run(spill: Spill, sea: Sea, lattice: Lattice, scratch: Scratch, steps: Steps
             Nodes(lattice, columns, first_stamp + taken),
         )
         loads = shore.Loads(load_rows, nodes.stamp, rules.shore_capacity_m3_m)
-        walking, diving, refloating = _keys(member_key, k)
+        walking, diving, sinking, refloating = _keys(member_key, k)
 
         for index in range(len(particles.patches)):
             patch = particles.patches[index]
@@ -76,12 +76,14 @@ def run(spill: Spill, sea: Sea, lattice: Lattice, scratch: Scratch, steps: Steps
             _release(particles, patch, end_s)
             if patch.next == patch.first:
                 continue
-            shore.refloat(particles, patch.first, patch.next, rules.refloat_per_s * step_s, refloating)
+            if rules.refloat_per_s > 0:
+                shore.refloat(particles, patch.first, patch.next, rules.refloat_per_s * step_s, refloating)
 
-            survey(sea, moment, nodes, batch.x_m, batch.y_m, spots, _sample(particles, patch, batch))
+            _sample(particles, patch, batch)
+            survey(sea, moment, nodes, batch)
             age_s, mixing = end_s - patch.born_s, diffusion.mixing(patch, rules)
             span_s = min(step_s, age_s)
-            wind = _stir(patch, nodes, spots, mixing, span_s)
+            wind = _stir(patch, nodes, batch, mixing, span_s)
 
             # Half the weathering goes before the moves and half after, since fresh oil changes within a step.
             left = weathering.weather(
@@ -94,16 +96,16 @@ def run(spill: Spill, sea: Sea, lattice: Lattice, scratch: Scratch, steps: Steps
             first = patch.first
             while first < patch.next:
                 is_new = first >= first_new
-                stop = min(first + unsigned(BATCH), patch.next if is_new else first_new)
-                n = gather(particles, first, stop, end_s, step_s, batch)
-                survey(sea, moment, nodes, batch.x_m, batch.y_m, spots, n)
-                spreading.stretch_batch(batch, n, grown if is_new else growth, disc)
-                patch.dispersed_m3 += entrainment.entrain(
-                    particles, nodes, batch, spots, n, breakup, side, diving
-                )
-                diffusion.diffuse(nodes, batch, spots, n, mixing, walking, probes.rows)
-                advect(sea, moment, nodes, batch, spots, n, direction, probes)
-                shore.move(coast, loads, particles, batch, n, end_s, probes.rows)
+                stop = min(first + unsigned(BATCH_SIZE), patch.next if is_new else first_new)
+                gather(particles, first, stop, end_s, step_s, batch)
+                survey(sea, moment, nodes, batch)
+                spreading.stretch_batch(batch, grown if is_new else growth, disc)
+                entrainment.entrain(particles, nodes, batch, breakup, diving, under)
+                submersion.mix(under, side, sinking)
+                patch.dispersed_m3 += submersion.lag(particles, nodes, batch, under)
+                diffusion.diffuse(nodes, batch, mixing, walking)
+                advect(sea, moment, nodes, batch, middle, rough, direction)
+                shore.move(coast, loads, particles, batch, end_s)
                 first = stop
 
             left *= weathering.weather(patch, particles.status, oil, rules, length(wind), age_s, span_s / 2)
@@ -111,9 +113,9 @@ def run(spill: Spill, sea: Sea, lattice: Lattice, scratch: Scratch, steps: Steps
 
 
 @inline
-def _keys(member_key: int, step: int) -> tuple[int, int, int]:
+def _keys(member_key: int, step: int) -> tuple[int, int, int, int]:
     key = chance.branch(chance.branch(member_key, 0), step)
-    return chance.branch(key, 0), chance.branch(key, 1), chance.branch(key, 2)
+    return chance.branch(key, 0), chance.branch(key, 1), chance.branch(key, 2), chance.branch(key, 3)
 
 
 @outlined
@@ -129,20 +131,20 @@ def _release(particles: Particles, patch: Any, until_s: float) -> None:
 
 
 @outlined
-def _sample(particles: Particles, patch: Any, batch: Batch) -> int:
-    """Put a few of a patch's particles in the batch, and return how many."""
+def _sample(particles: Particles, patch: Any, batch: Any) -> None:
+    """Put a few of a patch's particles in the batch."""
+    batch.held = PATCH_SAMPLES
     for k in range(PATCH_SAMPLES):
         i = patch.first + (patch.next - patch.first) * unsigned(k) // unsigned(PATCH_SAMPLES)
         batch.x_m[k], batch.y_m[k] = particles.x_m[i], particles.y_m[i]
-    return unsigned(PATCH_SAMPLES)
 
 
 @outlined
-def _stir(patch: Any, nodes: Nodes, spots: Spots, mixing: diffusion.Mixing, span_s: float) -> complex:
+def _stir(patch: Any, nodes: Nodes, batch: Any, mixing: diffusion.Mixing, span_s: float) -> complex:
     """Grow a patch's turbulent variance by the diffusivity at its samples, and return their mean wind."""
     wind = 0j
-    for k in range(unsigned(PATCH_SAMPLES)):
-        column = closest(nodes, spots, k)
+    for k in range(batch.held):
+        column = nodes.columns[closest(nodes, batch, k)]
         patch.mixed_m2 += (
             2 * diffusion.diffusivity_m2_s(column.diffusivity_m2_s, mixing) * span_s / PATCH_SAMPLES
         )

@@ -4,18 +4,18 @@ import threading
 
 import numpy as np
 
-from scem.engine.oil.advection import Probes
-from scem.engine.oil.batch import BATCH, Batch
+from scem.engine.oil.batch import BATCH
 from scem.engine.oil.shore import LOAD, load_rows
+from scem.engine.oil.submersion import DIVERS
 from scem.engine.sea.column import COLUMN
-from scem.engine.sea.lattice import Lattice, Spots
+from scem.engine.sea.lattice import Lattice
 from scem.engine.step import Scratch
 
 
 class _Workspace(threading.local):
     def __init__(self) -> None:
         self.nodes, self.loads, self.next_stamp = np.zeros(0, COLUMN), np.zeros(0, LOAD), 1
-        self.batch, self.spots, self.probes = Batch.empty(), Spots.empty(BATCH), Probes.empty()
+        self.batches, self.divers = np.zeros(3, BATCH), np.zeros(1, DIVERS)
 
 
 _workspace = _Workspace()
@@ -29,4 +29,4 @@ def scratch(lattice: Lattice, particles: int, steps: int) -> Scratch:
     if len(own.loads) < loads:
         own.loads = np.zeros(loads, LOAD)
     own.next_stamp += steps
-    return Scratch(own.nodes, own.loads[:loads], own.next_stamp - steps, own.batch, own.spots, own.probes)
+    return Scratch(own.nodes, own.loads[:loads], own.next_stamp - steps, own.batches, own.divers)

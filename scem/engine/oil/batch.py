@@ -4,45 +4,50 @@ Each process is a short loop over a batch. The batch stays in the first-level ca
 that look nothing up compile to vector instructions.
 """
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from scem.engine.oil.particles import SUBMERGED, Particles
-from scem.kernels import outlined, single, unsigned
+from scem.kernels import least, outlined, single, unsigned
 
-BATCH = 512
+BATCH_SIZE = 496
+"""Not a power of two, which would put the same entry of every field in one set of the cache."""
 
 
-class Batch(NamedTuple):
-    particle: np.ndarray  # its index among all the particles
-    x_m: np.ndarray
-    y_m: np.ndarray
-    span_s: np.ndarray  # of the step that it spends in the water
-    east_m: np.ndarray  # its move so far in this step
-    north_m: np.ndarray
+def record(indices: str, numbers: str) -> np.dtype:
+    """One record of arrays, of which the first `held` entries are in use."""
+    fields = [(name, "u4", BATCH_SIZE) for name in indices.split()] + [
+        (name, "f4", BATCH_SIZE) for name in numbers.split()
+    ]
+    return np.dtype([*fields, ("held", "u8")], align=True)
 
-    @classmethod
-    def empty(cls) -> "Batch":
-        return cls(np.empty(BATCH, np.uint32), *np.empty((5, BATCH), np.float32))
+
+BATCH = record(
+    indices="particle node chosen",
+    numbers="x_m y_m span_s east_m north_m across up u v scale local slope_east slope_north need",
+)
+"""Each `particle` starts at `x_m`, `y_m`, is in the water for `span_s` of the step, and has so far been
+moved by `east_m`, `north_m`. `survey` sets `node`, `across` and `up`. The rest are working values."""
 
 
 @outlined
-def gather(particles: Particles, first: int, stop: int, end_s: float, span_s: float, batch: Batch) -> int:
-    """Fill a batch from a run of particles, and return how many of them are afloat."""
+def gather(particles: Particles, first: int, stop: int, end_s: float, step_s: float, batch: Any) -> None:
+    """Fill a batch with those of a run of particles that are afloat."""
     n = unsigned(0)
     for i in range(first, stop):
         n += unsigned(particles.status[i] <= SUBMERGED)
+    batch.held = n
     if n == stop - first:
         for k in range(n):
             batch.particle[k] = first + k
             batch.x_m[k], batch.y_m[k] = particles.x_m[first + k], particles.y_m[first + k]
-        for k in range(n):
-            batch.span_s[k] = min(single(span_s), single(end_s) - particles.released_s[first + k])
-        return n
-    k = unsigned(0)
-    for i in range(first, stop):
-        batch.particle[k], batch.x_m[k], batch.y_m[k] = i, particles.x_m[i], particles.y_m[i]
-        batch.span_s[k] = min(single(span_s), single(end_s) - particles.released_s[i])
-        k += unsigned(particles.status[i] <= SUBMERGED)
-    return n
+            batch.span_s[k] = particles.released_s[first + k]
+    else:
+        k = unsigned(0)
+        for i in range(first, stop):
+            batch.particle[k], batch.x_m[k], batch.y_m[k] = i, particles.x_m[i], particles.y_m[i]
+            batch.span_s[k] = particles.released_s[i]
+            k += unsigned(particles.status[i] <= SUBMERGED)
+    for k in range(n):
+        batch.span_s[k] = least(single(end_s) - batch.span_s[k], single(step_s))

@@ -6,12 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scem.engine import chance
-from scem.engine.oil.batch import Batch
 from scem.engine.rules import OilRules
-from scem.engine.sea.lattice import Nodes, Spots, around, blend
-from scem.kernels import inline, outlined, single
-
-_SCALE, _LOCAL, _EAST_SLOPE, _NORTH_SLOPE, _EAST_STRIDE, _NORTH_STRIDE = range(6)
+from scem.engine.sea.lattice import Nodes, around
+from scem.kernels import greatest, inline, least, outlined, single
 
 
 class Mixing(NamedTuple):
@@ -40,28 +37,24 @@ def mixing(patch: Any, rules: OilRules) -> Mixing:
 
 @inline
 def diffusivity_m2_s(smagorinsky_m2_s: float, limits: Mixing) -> float:
-    return min(max(smagorinsky_m2_s, limits.least_m2_s), limits.most_m2_s) * limits.factor
+    return least(greatest(smagorinsky_m2_s, limits.least_m2_s), limits.most_m2_s) * limits.factor
 
 
 @outlined
-def diffuse(
-    nodes: Nodes, batch: Batch, spots: Spots, n: int, limits: Mixing, key: int, rows: np.ndarray
-) -> None:
+def diffuse(nodes: Nodes, batch: Any, limits: Mixing, key: int) -> None:
     """Add a stride of variance 2Dt on each axis, and the drift ∇D that keeps a mixed cloud mixed.
 
     The moves so far are in true metres. They leave here in frame metres.
     """
-    _sample(nodes, spots, n, limits.most_m2_s > limits.least_m2_s, rows)
-    for k in range(n):
+    _sample(nodes, batch, limits.most_m2_s > limits.least_m2_s)
+    for k in range(batch.held):
         bits = chance.branch(key, batch.particle[k])
-        rows[_EAST_STRIDE, k], rows[_NORTH_STRIDE, k] = chance.stride(bits, 0), chance.stride(bits, 1)
-    for k in range(n):
-        local, scale, span_s = rows[_LOCAL, k], rows[_SCALE, k], batch.span_s[k]
+        local, scale, span_s = batch.local[k], batch.scale[k], batch.span_s[k]
         unlimited = (local > limits.least_m2_s) & (local < limits.most_m2_s)
         slope_s = limits.factor * scale * span_s if unlimited else single(0)
         stride_m = np.sqrt(single(2) * diffusivity_m2_s(local, limits) * span_s)
-        east_m = rows[_EAST_SLOPE, k] * slope_s + rows[_EAST_STRIDE, k] * stride_m
-        north_m = rows[_NORTH_SLOPE, k] * slope_s + rows[_NORTH_STRIDE, k] * stride_m
+        east_m = batch.slope_east[k] * slope_s + chance.stride(bits, 0) * stride_m
+        north_m = batch.slope_north[k] * slope_s + chance.stride(bits, 1) * stride_m
         batch.east_m[k], batch.north_m[k] = (
             (batch.east_m[k] + east_m) * scale,
             (batch.north_m[k] + north_m) * scale,
@@ -69,17 +62,19 @@ def diffuse(
 
 
 @inline
-def _sample(nodes: Nodes, spots: Spots, n: int, varies: bool, rows: np.ndarray) -> None:
+def _sample(nodes: Nodes, batch: Any, varies: bool) -> None:
     if not varies:
-        for k in range(n):
-            rows[_SCALE, k] = nodes.columns[spots.node[k]].scale
-            rows[_LOCAL, k] = rows[_EAST_SLOPE, k] = rows[_NORTH_SLOPE, k] = 0
+        for k in range(batch.held):
+            batch.scale[k] = nodes.columns[batch.node[k]].scale
+        for k in range(batch.held):
+            batch.local[k] = batch.slope_east[k] = batch.slope_north[k] = 0
         return
-    for k in range(n):
-        corners, across, up = around(nodes, spots, k), spots.across[k], spots.up[k]
+    for k in range(batch.held):
+        corners, across, up = around(nodes, batch, k), batch.across[k], batch.up[k]
         sw, se = corners[0].diffusivity_m2_s, corners[1].diffusivity_m2_s
         nw, ne = corners[2].diffusivity_m2_s, corners[3].diffusivity_m2_s
         twist = ne - nw - se + sw
-        rows[_SCALE, k], rows[_LOCAL, k] = corners[0].scale, blend(across, up, sw, se, nw, ne)
-        rows[_EAST_SLOPE, k] = (se - sw + up * twist) * nodes.lattice.per_dx
-        rows[_NORTH_SLOPE, k] = (nw - sw + across * twist) * nodes.lattice.per_dy
+        eastward, northward = se - sw + up * twist, nw - sw + across * twist
+        batch.scale[k], batch.local[k] = corners[0].scale, sw + across * eastward + up * (nw - sw)
+        batch.slope_east[k] = eastward * nodes.lattice.per_dx
+        batch.slope_north[k] = northward * nodes.lattice.per_dy

@@ -1,6 +1,6 @@
 """The state of one simulated spill."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -78,5 +78,5 @@ class Particles(NamedTuple):
         return float((weights * self.x_m).sum() / total), float((weights * self.y_m).sum() / total)
 
 
-DTYPES: tuple[Any, ...] = ("f4", "f4", "f4", "f8", "u1", "f4", "f4", "f4", "f4", PATCH, "f8")
-"""Of the fields of `Particles`, in order."""
+DTYPES = [np.dtype(name) for name in ("f4", "f4", "f4", "f8", "u1", "f4", "f4", "f4", "f4")]
+"""Of the arrays by particle, in order."""

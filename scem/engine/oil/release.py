@@ -15,7 +15,7 @@ from scem.engine.scenario import Release, Scenario
 from scem.errors import InputError
 
 FARTHEST_INLAND_M = 2000.0
-SHORTEST_PATCH_S, MOST_PATCHES = 3600.0, 24
+MOST_PATCHES, FEWEST_IN_PATCH = 24, 100
 ONE_SLICK_S = 3 * 3600.0
 """Oil released within this time spreads as one slick."""
 _SEEDING = 1
@@ -149,7 +149,10 @@ def seed(scenario: Scenario, sources: list[Source], parameters: Parameters, coun
 
 
 def _patches(times_s: np.ndarray, particle_m3: float, area_m2: float) -> np.ndarray:
-    length_s = max(SHORTEST_PATCH_S, 1.001 * float(times_s[-1] - times_s[0]) / MOST_PATCHES)
+    """Two for a release of two hours, and seven for one of a day."""
+    lasting_s = float(times_s[-1] - times_s[0]) + 1
+    wanted = min(round(math.sqrt(lasting_s / 1800)), MOST_PATCHES, len(times_s) // FEWEST_IN_PATCH)
+    length_s = 1.001 * lasting_s / max(wanted, 1)
     first = np.unique((times_s - times_s[0]) // length_s, return_index=True)[1]
     stop = np.append(first[1:], len(times_s))
     middle_s = times_s[(first + stop) // 2]

@@ -1,35 +1,32 @@
 """Oil meets the coast anywhere along its move. It strands unless that shore is saturated."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scem.engine import chance
 from scem.engine.coast import Coast
 from scem.engine.grid import Grid
-from scem.engine.oil.batch import Batch
 from scem.engine.oil.particles import OUTSIDE, STRANDED, SURFACE, Particles
 from scem.engine.sea.fields import clamp, nearest
-from scem.kernels import double, hot, inline, outlined, single
+from scem.kernels import double, greatest, hot, inline, outlined, single, unsigned
 
 SEGMENT_M = 250.0
 """Stranded oil is counted against the shore's capacity in squares of about this side."""
 MARGIN_M = 0.25
 """Particles keep this far from land, so that rounding to single precision cannot beach them."""
 
-_ROW, _COLUMN, _CELLS = range(3)
-
 LOAD = np.dtype([("stamp", "i8"), ("segment", "i8"), ("volume_m3", "f8")])
 
 
 class Shore(NamedTuple):
     grid: Grid
-    clearance_cells: np.ndarray
+    clearance_cells: np.ndarray  # row after row
 
     @classmethod
     def of(cls, coast: Coast) -> "Shore":
-        return cls(coast.grid.plain(), np.ascontiguousarray(coast.clearance_cells))
+        return cls(coast.grid.plain(), coast.clearance_cells.flatten())
 
 
 class Loads(NamedTuple):
@@ -52,7 +49,7 @@ def is_inside(grid: Grid, x_m: float, y_m: float) -> bool:
 @inline
 def _is_land(shore: Shore, row: int, column: int) -> bool:
     inside = 0 <= row < shore.grid.ny and 0 <= column < shore.grid.nx
-    return inside and shore.clearance_cells[row, column] == 0
+    return inside and shore.clearance_cells[unsigned(row * shore.grid.nx + column)] == 0
 
 
 @outlined
@@ -127,35 +124,30 @@ def _accepts(
 
 
 @outlined
-def move(
-    shore: Shore, loads: Loads, particles: Particles, batch: Batch, n: int, end_s: float, rows: np.ndarray
-) -> None:
+def move(shore: Shore, loads: Loads, particles: Particles, batch: Any, end_s: float) -> None:
     """End a batch's moves: at sea, on the shore, or outside the box."""
-    _measure(shore.grid, batch, n, rows)
-    for k in range(n):
-        i, row, column = batch.particle[k], np.uint32(rows[_ROW, k]), np.uint32(rows[_COLUMN, k])
-        x_m, y_m = batch.x_m[k] + batch.east_m[k], batch.y_m[k] + batch.north_m[k]
-        if rows[_CELLS, k] >= single(shore.clearance_cells[row, column]):
-            from_x, from_y = double(batch.x_m[k]), double(batch.y_m[k])
-            east_m, north_m = double(batch.east_m[k]), double(batch.north_m[k])
-            to_x, to_y, met = walk(shore, from_x, from_y, east_m, north_m, False)
-            if (
-                met
-                and particles.status[i] == SURFACE
-                and _accepts(shore, loads, particles, to_x, to_y, particles.volume_m3[i])
-            ):
-                particles.status[i], particles.stranded_s[i] = STRANDED, end_s
-            elif met:
-                to_x, to_y, _ = walk(shore, from_x, from_y, east_m, north_m, True)
-            x_m, y_m = single(to_x), single(to_y)
-            if not is_inside(shore.grid, to_x, to_y):
-                particles.status[i], particles.depth_m[i] = OUTSIDE, 0
+    for near in range(_choose_near_land(shore, batch, particles.x_m, particles.y_m)):
+        k = batch.chosen[near]
+        i, from_x, from_y = batch.particle[k], double(batch.x_m[k]), double(batch.y_m[k])
+        east_m, north_m = double(batch.east_m[k]), double(batch.north_m[k])
+        x_m, y_m, met = walk(shore, from_x, from_y, east_m, north_m, False)
+        if (
+            met
+            and particles.status[i] == SURFACE
+            and _accepts(shore, loads, particles, x_m, y_m, particles.volume_m3[i])
+        ):
+            particles.status[i], particles.stranded_s[i] = STRANDED, end_s
+        elif met:
+            x_m, y_m, _ = walk(shore, from_x, from_y, east_m, north_m, True)
+        if not is_inside(shore.grid, x_m, y_m):
+            particles.status[i], particles.depth_m[i] = OUTSIDE, 0
         particles.x_m[i], particles.y_m[i] = x_m, y_m
 
 
-@inline
-def _measure(grid: Grid, batch: Batch, n: int, rows: np.ndarray) -> None:
-    """Each particle's coast cell, and the clearance within which its move needs following."""
+@outlined
+def _choose_near_land(shore: Shore, batch: Any, to_x_m: np.ndarray, to_y_m: np.ndarray) -> int:
+    """Make every move as if at sea. Returns how many could reach land or an edge, and must be followed."""
+    grid = shore.grid
     x0_m, y0_m, per_dx, per_dy = (
         single(grid.x0_m),
         single(grid.y0_m),
@@ -163,12 +155,20 @@ def _measure(grid: Grid, batch: Batch, n: int, rows: np.ndarray) -> None:
         single(1 / grid.dy_m),
     )
     nx, ny, zero, rim = single(grid.nx), single(grid.ny), single(0), single(0.01)
-    for k in range(n):
+    for k in range(batch.held):
         x, y = (batch.x_m[k] - x0_m) * per_dx, (batch.y_m[k] - y0_m) * per_dy
         dx, dy = batch.east_m[k] * per_dx, batch.north_m[k] * per_dy
         leaves = (x + dx < rim) | (x + dx > nx - rim) | (y + dy < rim) | (y + dy > ny - rim)
-        rows[_ROW, k], rows[_COLUMN, k] = clamp(y, zero, ny - rim), clamp(x, zero, nx - rim)
-        rows[_CELLS, k] = single(256) if leaves else max(abs(dx), abs(dy)) + single(1.02)
+        row, column = np.int32(clamp(y, zero, ny - rim)), np.int32(clamp(x, zero, nx - rim))
+        batch.node[k] = np.int32(row * grid.nx + column)
+        batch.need[k] = single(256) if leaves else greatest(abs(dx), abs(dy)) + single(1.02)
+        batch.u[k], batch.v[k] = batch.x_m[k] + batch.east_m[k], batch.y_m[k] + batch.north_m[k]
+    count = unsigned(0)
+    for k in range(batch.held):
+        to_x_m[batch.particle[k]], to_y_m[batch.particle[k]] = batch.u[k], batch.v[k]
+        batch.chosen[count] = k
+        count += unsigned(batch.need[k] >= single(shore.clearance_cells[batch.node[k]]))
+    return count
 
 
 @outlined

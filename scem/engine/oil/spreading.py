@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scem.engine.oil.batch import Batch
 from scem.engine.sea.profiles import length
 from scem.kernels import inline, outlined, single
 
@@ -50,13 +49,13 @@ def stretch(across_m: float, along_m: float, wind: complex) -> Stretch:
 
 
 @outlined
-def stretch_batch(batch: Batch, n: int, by: Stretch, places: np.ndarray) -> None:
+def stretch_batch(batch: Any, by: Stretch, places: np.ndarray) -> None:
     """Begin each particle's move with the move of its place in the disc."""
     if by.xx == 0 and by.yy == 0:
-        for k in range(n):
+        for k in range(batch.held):
             batch.east_m[k] = batch.north_m[k] = 0
         return
-    for k in range(n):
+    for k in range(batch.held):
         east, north = places[0, batch.particle[k]], places[1, batch.particle[k]]
         batch.east_m[k], batch.north_m[k] = by.xx * east + by.xy * north, by.xy * east + by.yy * north
 

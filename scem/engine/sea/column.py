@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scem.engine import correction
+from scem.engine import approximate, correction
 from scem.engine.rules import GRAVITY_M_S2, SeaRules
 from scem.engine.sea import fields, profiles, spectrum, waves
 from scem.engine.sea.fetch import fetch_along
@@ -157,12 +157,14 @@ def _fill_breaking(column: Any, rules: SeaRules, wind_m_s: float) -> None:
         min(column.peak_wavenumber * column.intrusion_m, single(STILL_WAVENUMBERS))
     )
     whitecaps = wind_m_s > WHITECAP_WIND_M_S
-    column.droplet_factor = height_m ** single(-0.518) if whitecaps or rules.tkalich else 1.0
+    column.droplet_factor = approximate.power(height_m, -0.518) if whitecaps or rules.tkalich else 1.0
     if rules.tkalich:
         omega, energy = 2 * math.pi / period_s, GRAVITY_M_S2 * rules.water_density_kg_m3 * height_m**2 / 16
         damping = 1e-5 * omega * math.sqrt(math.sqrt(energy)) if whitecaps else 1.8e-7 * omega**3
         column.breaking = math.pi * 0.4 * damping * height_m / (8 * 1.5 * period_s * 15.0)
     elif whitecaps:
-        column.breaking = height_m ** single(1.805) * 0.032 * (wind_m_s - WHITECAP_WIND_M_S) / period_s
+        column.breaking = (
+            approximate.power(height_m, 1.805) * 0.032 * (wind_m_s - WHITECAP_WIND_M_S) / period_s
+        )
     else:
         column.breaking = 0.0

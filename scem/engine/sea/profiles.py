@@ -1,13 +1,12 @@
 """How the water's velocity changes with depth. Closed forms stand in for the paper's depth grid."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
+from scem.engine import approximate
 from scem.engine.grid import EARTH_ROTATION_RAD_S
 from scem.engine.rules import SeaRules
-from scem.kernels import inline, single
+from scem.kernels import greatest, inline, least, single
 
 AIR_DENSITY_KG_M3 = 1.225
 EDDY_VISCOSITY_S = 4.3e-4
@@ -58,27 +57,66 @@ def ekman_decay_per_m(wind_m_s: float, rules: SeaRules) -> float:
     return math.sqrt(coriolis / (2 * EDDY_VISCOSITY_S)) / max(wind_m_s, 1e-3)
 
 
+class Shares(NamedTuple):
+    """What is left at some depth of each part of the surface velocity."""
+
+    tidal: float
+    ekman_along: float
+    ekman_across: float
+    sea: float
+    swell: float
+    shear: float
+
+
 @inline
 def tidal_profile(depth_m: float, seabed_m: float) -> float:
-    """Share of the surface current left at a depth: (1 − z/h)^(1/6)."""
-    return max(single(1) - depth_m / seabed_m, single(0)) ** single(TIDAL_PROFILE_EXPONENT)
+    """(1 − z/h)^(1/6)."""
+    height = single(1) - depth_m / seabed_m
+    left = approximate.power(greatest(height, single(1e-30)), TIDAL_PROFILE_EXPONENT)
+    return left if height > 0 else single(0)
 
 
 @inline
 def decay(exponent: float) -> float:
-    return np.exp(-exponent) if exponent < _NEGLIGIBLE else single(0)
+    left = approximate.exp(-least(exponent, _NEGLIGIBLE))
+    return left if exponent < _NEGLIGIBLE else single(0)
 
 
 @inline
-def water_velocity(column: Any, depth_m: float, side: float) -> complex:
-    """Tidal flow, the Ekman spiral, Stokes drift and wind shear at a depth. `side` is the `hemisphere`."""
-    phase, twice_m = min(column.ekman_decay_per_m * depth_m, _NEGLIGIBLE), single(2) * depth_m
-    velocity = (
-        column.tidal * tidal_profile(depth_m, column.seabed_m)
-        + column.ekman * decay(phase) * rotation(-side * phase)
-        + column.sea_stokes * decay(column.sea_wavenumber * twice_m)
-        + column.shear * decay(single(2 * math.pi / SHEAR_DEPTH_M) * depth_m)
+def shares_at(
+    depth_m: float,
+    seabed_m: float,
+    ekman_per_m: float,
+    sea_wavenumber: float,
+    swell_wavenumber: float,
+    side: float,
+) -> Shares:
+    """`side` is the `hemisphere`."""
+    phase, twice_m = least(ekman_per_m * depth_m, _NEGLIGIBLE), single(2) * depth_m
+    along, across = approximate.spiral(phase, -side * phase)
+    return Shares(
+        tidal_profile(depth_m, seabed_m),
+        along,
+        across,
+        decay(sea_wavenumber * twice_m),
+        decay(swell_wavenumber * twice_m),
+        decay(single(2 * math.pi / SHEAR_DEPTH_M) * depth_m),
     )
-    if column.swell_stokes != 0:
-        velocity += column.swell_stokes * decay(column.swell_wavenumber * twice_m)
-    return velocity
+
+
+@inline
+def water_velocity(column: Any, left: Shares) -> tuple[float, float]:
+    """Tidal flow, the Ekman spiral, Stokes drift and wind shear."""
+    tidal, ekman, sea, swell, shear = (
+        column.tidal,
+        column.ekman,
+        column.sea_stokes,
+        column.swell_stokes,
+        column.shear,
+    )
+    east = tidal.real * left.tidal + sea.real * left.sea + swell.real * left.swell + shear.real * left.shear
+    north = tidal.imag * left.tidal + sea.imag * left.sea + swell.imag * left.swell + shear.imag * left.shear
+    return (
+        east + ekman.real * left.ekman_along - ekman.imag * left.ekman_across,
+        north + ekman.imag * left.ekman_along + ekman.real * left.ekman_across,
+    )
