@@ -30,7 +30,7 @@ class Case:
         self._current = self._field("true_currents.nc", "uo", "vo")
         self._wind = self._field("true_wind.nc", "u10", "v10")
         oil = xr.load_dataset(folder / "true_oil.nc").transpose("time", "trajectory")
-        self._oil_m = np.stack(self.frame.to_xy(oil.lon.values, oil.lat.values), axis=-1)
+        self.oil_m = np.stack(self.frame.to_xy(oil.lon.values, oil.lat.values), axis=-1)
         self.afloat = oil.afloat.values > 0
 
     def scenario(self, seed: int, true_forcing: bool = False) -> Scenario:
@@ -54,7 +54,7 @@ class Case:
         return self._wind((self.time_s(cycle), *self.frame.to_lonlat(*xy_m)[::-1]))
 
     def slick_m(self, cycle: int) -> np.ndarray:
-        return self._oil_m[cycle, self.afloat[cycle]]
+        return self.oil_m[cycle, self.afloat[cycle]]
 
     def thickness_um(self, xy_m: np.ndarray, cycle: int, radius_m: float) -> float:
         share = np.sum(np.linalg.norm(self.slick_m(cycle) - xy_m, axis=1) < radius_m) / self.afloat.shape[1]

@@ -37,7 +37,7 @@ def log(x: float) -> float:
     s = (m - single(1)) / (m + single(1))
     square = s * s
     series = single(2) + square * (single(2 / 3) + square * (single(2 / 5) + square * single(2 / 7)))
-    return single(np.int32(n)) * _LN_2 + s * series
+    return single(single(np.int32(n)) * _LN_2 + s * series)
 
 
 @inline

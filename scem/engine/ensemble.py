@@ -9,6 +9,7 @@ from scem.engine.model import Model, Parameters
 from scem.engine.oil.particles import Particles
 
 MEMBERS_PER_REMOTE_TASK = 16
+TASKS_AT_MOST = 128
 
 
 class Member(NamedTuple):
@@ -25,7 +26,11 @@ def advance_members(
         clouds = _advance(model, members, start_s, end_s)
     else:
         # Each task sent to another process carries the model with it.
-        size = 2 if isinstance(executor, ThreadPoolExecutor) else MEMBERS_PER_REMOTE_TASK
+        size = (
+            2 + len(members) // TASKS_AT_MOST
+            if isinstance(executor, ThreadPoolExecutor)
+            else MEMBERS_PER_REMOTE_TASK
+        )
         tasks = [
             executor.submit(_advance, model, members[first : first + size], start_s, end_s)
             for first in range(0, len(members), size)

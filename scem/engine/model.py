@@ -220,6 +220,8 @@ class Model:
         knots = _plain(correction.knots)
         if knots.shape[1] != sum(each.size for each in modes) + EXTRA_COLUMNS or not len(knots):
             raise ValueError("The correction's knots do not match its modes.")
+        if not np.isfinite(knots).all():
+            raise NumericalError("A correction to the flow is not finite.")
         plain = Correction(
             modes[0], modes[1], modes[2], float(correction.start_s), float(correction.interval_s), knots
         )

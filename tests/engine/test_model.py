@@ -205,7 +205,10 @@ def test_local_modes_finer_than_the_flow_grid_reach_the_oil():
     assert east_m == pytest.approx(0.2 * 2 * HOUR, rel=0.05)
 
 
-def test_a_correction_that_is_not_finite_is_an_error_and_not_an_answer():
+def test_a_correction_or_parameter_that_is_not_finite_is_an_error_and_not_an_answer():
+    sea = busy()
+    with pytest.raises(NumericalError):
+        sea.advance(sea.seed(), START, START + HOUR, Parameters(extra_windage=np.nan))
     with pytest.raises(NumericalError):
         after(busy(), 1, correction=Correction.none()._replace(knots=np.full((1, 5), np.nan, np.float32)))
 

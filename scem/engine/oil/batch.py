@@ -51,3 +51,16 @@ def gather(particles: Particles, first: int, stop: int, end_s: float, step_s: fl
             k += unsigned(particles.status[i] <= SUBMERGED)
     for k in range(n):
         batch.span_s[k] = least(single(end_s) - batch.span_s[k], single(step_s))
+
+
+@outlined
+def scatter(batch: Any, x_m: np.ndarray, y_m: np.ndarray) -> None:
+    """Put a batch's particles at the ends of their moves."""
+    first = unsigned(batch.particle[0])
+    if batch.held and batch.particle[batch.held - unsigned(1)] + unsigned(1) == first + batch.held:
+        for k in range(batch.held):
+            x_m[first + k], y_m[first + k] = batch.x_m[k] + batch.east_m[k], batch.y_m[k] + batch.north_m[k]
+        return
+    for k in range(batch.held):
+        i = batch.particle[k]
+        x_m[i], y_m[i] = batch.x_m[k] + batch.east_m[k], batch.y_m[k] + batch.north_m[k]

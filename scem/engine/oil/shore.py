@@ -8,9 +8,10 @@ import numpy as np
 from scem.engine import chance
 from scem.engine.coast import Coast
 from scem.engine.grid import Grid
+from scem.engine.oil.batch import scatter
 from scem.engine.oil.particles import OUTSIDE, STRANDED, SURFACE, Particles
 from scem.engine.sea.fields import clamp, nearest
-from scem.kernels import double, greatest, hot, inline, outlined, single, unsigned
+from scem.kernels import double, greatest, hot, inline, least, outlined, single, unsigned
 
 SEGMENT_M = 250.0
 """Stranded oil is counted against the shore's capacity in squares of about this side."""
@@ -126,10 +127,13 @@ def _accepts(
 @outlined
 def move(shore: Shore, loads: Loads, particles: Particles, batch: Any, end_s: float) -> None:
     """End a batch's moves: at sea, on the shore, or outside the box."""
-    for near in range(_choose_near_land(shore, batch, particles.x_m, particles.y_m)):
+    scatter(batch, particles.x_m, particles.y_m)
+    for near in range(_choose_near_land(shore, batch)):
         k = batch.chosen[near]
         i, from_x, from_y = batch.particle[k], double(batch.x_m[k]), double(batch.y_m[k])
         east_m, north_m = double(batch.east_m[k]), double(batch.north_m[k])
+        if not math.isfinite(east_m + north_m):
+            continue  # The model raises an error for it.
         x_m, y_m, met = walk(shore, from_x, from_y, east_m, north_m, False)
         if (
             met
@@ -145,8 +149,8 @@ def move(shore: Shore, loads: Loads, particles: Particles, batch: Any, end_s: fl
 
 
 @outlined
-def _choose_near_land(shore: Shore, batch: Any, to_x_m: np.ndarray, to_y_m: np.ndarray) -> int:
-    """Make every move as if at sea. Returns how many could reach land or an edge, and must be followed."""
+def _choose_near_land(shore: Shore, batch: Any) -> int:
+    """List the moves that could reach land or an edge, and so must be followed. Returns how many."""
     grid = shore.grid
     x0_m, y0_m, per_dx, per_dy = (
         single(grid.x0_m),
@@ -155,19 +159,27 @@ def _choose_near_land(shore: Shore, batch: Any, to_x_m: np.ndarray, to_y_m: np.n
         single(1 / grid.dy_m),
     )
     nx, ny, zero, rim = single(grid.nx), single(grid.ny), single(0), single(0.01)
+    west, south, east, north = np.int32(grid.nx), np.int32(grid.ny), np.int32(0), np.int32(0)
+    reach = np.int32(0)
     for k in range(batch.held):
         x, y = (batch.x_m[k] - x0_m) * per_dx, (batch.y_m[k] - y0_m) * per_dy
         dx, dy = batch.east_m[k] * per_dx, batch.north_m[k] * per_dy
         leaves = (x + dx < rim) | (x + dx > nx - rim) | (y + dy < rim) | (y + dy > ny - rim)
         row, column = np.int32(clamp(y, zero, ny - rim)), np.int32(clamp(x, zero, nx - rim))
         batch.node[k] = np.int32(row * grid.nx + column)
-        batch.need[k] = single(256) if leaves else greatest(abs(dx), abs(dy)) + single(1.02)
-        batch.u[k], batch.v[k] = batch.x_m[k] + batch.east_m[k], batch.y_m[k] + batch.north_m[k]
+        batch.need[k] = need = (
+            single(256) if leaves else least(greatest(abs(dx), abs(dy)) + single(1.02), single(256))
+        )
+        west, east, south, north = min(west, column), max(east, column), min(south, row), max(north, row)
+        reach = max(reach, np.int32(need))
+    # One look-up clears a whole batch in the open sea.
+    middle = (south + north) // 2 * grid.nx + (west + east) // 2
+    if not batch.held or max(east - west, north - south) // 2 + 2 + reach < shore.clearance_cells[middle]:
+        return unsigned(0)
     count = unsigned(0)
     for k in range(batch.held):
-        to_x_m[batch.particle[k]], to_y_m[batch.particle[k]] = batch.u[k], batch.v[k]
         batch.chosen[count] = k
-        count += unsigned(batch.need[k] >= single(shore.clearance_cells[batch.node[k]]))
+        count += unsigned(np.int32(batch.need[k]) >= shore.clearance_cells[batch.node[k]])
     return count
 
 

@@ -1,7 +1,6 @@
 """The paper's probabilities: of presence, of drift, the mean centre, and their sampling error."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +8,6 @@ import numpy as np
 from scem.engine.grid import Grid
 from scem.engine.oil.particles import Particles
 from scem.engine.risk.footprint import ASHORE, ON_SURFACE, UNDER, Footprint, footprint, swept
-
-MEMBERS_PER_TASK = 32
 
 
 class Chances(NamedTuple):
@@ -56,21 +53,16 @@ class Presence:
         self._oiled = np.zeros((0, 0), np.uint8)  # a bit for each member and cell
         self._before: Sequence[Particles] = ()
 
-    def add(self, clouds: Sequence[Particles], executor: Executor | None = None) -> Maps:
+    def add(self, clouds: Sequence[Particles]) -> Maps:
         """Oil also counts as having been in the cells between its last place and this."""
         if not self._before:
             self._oiled = np.zeros(((len(clouds) + 7) // 8, self.grid.nx * self.grid.ny), np.uint8)
         before, self._before = self._before, clouds
-
-        def some(first: int) -> list[Footprint]:
-            members = range(first, min(first + MEMBERS_PER_TASK, len(clouds)))
-            return [
-                self._mark(member, clouds[member], before[member] if before else None) for member in members
-            ]
-
-        each = executor.map if isinstance(executor, ThreadPoolExecutor) else map
         return self._maps(
-            [found for part in each(some, range(0, len(clouds), MEMBERS_PER_TASK)) for found in part]
+            [
+                self._mark(member, cloud, before[member] if before else None)
+                for member, cloud in enumerate(clouds)
+            ]
         )
 
     def so_far(self) -> tuple[np.ndarray, Chances]:

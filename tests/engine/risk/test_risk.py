@@ -1,5 +1,3 @@
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pytest
 import shapely
@@ -38,9 +36,8 @@ def test_presence_drift_mass_and_the_mean_centre_are_counted_as_the_paper_define
 
 def test_presence_matches_the_normal_distribution_that_members_are_drawn_from():
     centres = np.random.default_rng(1).normal(size=2000) * 1500
-    with ThreadPoolExecutor(2) as executor:
-        presence = Presence(GRID)
-        presence.add([cloud_at([(x, 500)]) for x in centres], executor)
+    presence = Presence(GRID)
+    presence.add([cloud_at([(x, 500)]) for x in centres])
     cells, chances = presence.so_far()
     exact = np.diff(norm.cdf(np.arange(-5000, 5001, 1000), scale=1500))[cells - 50]
     assert (np.abs(chances.probability - exact) < 3.5 * np.sqrt(exact / 2000)).all()
@@ -103,3 +100,13 @@ def test_the_shoreline_gives_the_stranded_volume_and_the_step_of_its_arrival():
     (stretch,) = shoreline.stretches()
     assert stretch.x_m == pytest.approx(5000, abs=1) and stretch.volume_m3[0] == pytest.approx(100)
     assert stretch.arrival_s[0] == pytest.approx(5000 / (0.032 * 8), rel=0.1)
+
+
+@pytest.mark.parametrize("chance", [0.3, 0.7])
+def test_a_site_is_given_the_chance_that_the_distribution_of_windage_implies(chance):
+    physics = INERT | {"diffusivity_m2_s": 0.0, "flow": {"depth_m": 4000}}
+    sea = model(wind=(8, 0), physics=physics, particles=2)
+    reach_m = norm.isf(chance, 0.032, 0.007) * 8 * 4 * HOUR
+    runs = [(hours, [after(sea, hours, member) for member in range(1, 601)]) for hours in (0, 4)]
+    chances = exposed(shapely.box(reach_m, -2000, reach_m + 500, 2000), runs).risk().chances
+    assert chances.probability[0] == pytest.approx(chance, abs=2.5 * chances.standard_error[0])

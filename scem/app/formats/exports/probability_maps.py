@@ -1,6 +1,6 @@
 """An ensemble's probability maps on the flow grid, as a group in its file of trajectories."""
 
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from pathlib import Path
 
 import netCDF4
@@ -26,18 +26,28 @@ class ProbabilityMaps:
     """Give it each of the file's times in turn, and then append it."""
 
     def __init__(self, estimate: Estimate, executor: Executor | None) -> None:
-        self._estimate, self._executor = estimate, executor
+        self._estimate = estimate
         self._grid, self._frame = estimate.model.scenario.grid, estimate.model.scenario.frame
         self._any_time = Presence(self._grid)
         self._by_time: dict[float, Maps] = {}
+        self._counter = executor if isinstance(executor, ThreadPoolExecutor) else ThreadPoolExecutor(1)
+        self._counting: tuple[float, Future[Maps]] | None = None
 
     def add(self, time_s: float) -> None:
-        self._by_time[time_s] = self._any_time.add(self._estimate.members(time_s), self._executor)
+        """One time is counted while the members run on to the next."""
+        clouds = self._estimate.members(time_s)
+        self._wait()
+        self._counting = time_s, self._counter.submit(self._any_time.add, clouds)
+
+    def _wait(self) -> None:
+        if self._counting:
+            self._by_time[self._counting[0]] = self._counting[1].result()
 
     def append_to(self, path: Path) -> tuple[Maps, Chances]:
         """Returns the maps of the last time, and their sampling error."""
+        self._wait()
         last = Presence(self._grid)
-        maps = last.add(self._estimate.members(max(self._by_time)), self._executor)
+        maps = last.add(self._estimate.members(max(self._by_time)))
         (cells, chances), (oiled, any_time) = last.so_far(), self._any_time.so_far()
         with HDF5_LOCK, netCDF4.Dataset(path, "a") as dataset:
             group = dataset.createGroup(GROUP)
