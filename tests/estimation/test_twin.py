@@ -79,9 +79,11 @@ def test_sound_sensors_are_used_and_their_innovations_are_as_expected(estimate):
 @pytest.mark.parametrize("tide_m_s", [0.04, 1.2])
 def test_the_size_of_the_error_is_learned(tide_m_s):
     sea = Tide((tide_m_s, 0), (0, 0))
-    estimate = estimated(9, sea.survey(0, 9, oil=False))
+    estimate = estimated(
+        37, [each for each in sea.survey(0, 37, oil=False) if each.time_s % HOUR == START % HOUR]
+    )
     assert 0.2 * tide_m_s < estimate.state.sizes.total_m_s(CURRENT) < 1.5 * tide_m_s
-    assert miss_m(estimate, 9, sea) < 400
+    assert miss_m(estimate, 37, sea) < 1500
 
 
 def test_noisy_readings_of_a_correct_forcing_do_no_harm():

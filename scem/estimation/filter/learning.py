@@ -9,7 +9,17 @@ import scipy.optimize
 
 from scem.engine.correction import Modes
 from scem.estimation.filter.dynamics import Dynamics
-from scem.estimation.filter.layout import BROAD, CONTROLS, CURRENT, LOCAL, REGIONAL, RHYTHMS, WIND, rhythms_of
+from scem.estimation.filter.layout import (
+    BROAD,
+    CONTROLS,
+    CURRENT,
+    DAY_S,
+    LOCAL,
+    REGIONAL,
+    RHYTHMS,
+    WIND,
+    rhythms_of,
+)
 from scem.estimation.filter.sizes import TIDAL, Sizes
 from scem.estimation.modes.basis import LOCAL_WIDTHS_M, Basis
 from scem.estimation.modes.perturbations import swirl_covariance
@@ -40,6 +50,9 @@ def learn(
         process = _Process(sample, modes, rhythms, sources, dynamics)
         start = np.concatenate([stated.sigmas[rhythms], stated.unresolved_m_s[sources]])
         fitted = process.fit(start, _prior_covariance(rhythms, len(sources)))
+        fitted[: len(rhythms)] = np.maximum(
+            fitted[: len(rhythms)], stated.sigmas[rhythms] * _unseen(sample, rhythms)
+        )
         sizes.sigmas[rhythms], sizes.unresolved_m_s[sources] = fitted[: len(rhythms)], fitted[len(rhythms) :]
         controls += process.smooth(fitted, times_s)
     return Sizes(
@@ -121,6 +134,13 @@ class _Process:
         inverse = lower + np.tril(lower, -1).T
         slope = sizes**2 * (self._parts @ (inverse - pull * pull[:, None]).ravel())
         return self._residual @ pull / 2 + np.log(root.diagonal()).sum(), slope
+
+
+def _unseen(readings: np.ndarray, rhythms: list[int]) -> np.ndarray:
+    """The share of each size that a record this short cannot rule out: a mixed tide can be slack
+    for hours.
+    """
+    return np.isin(rhythms, TIDAL) * np.exp(-((np.ptp(readings["time_s"]) / DAY_S) ** 2))
 
 
 def _sample(readings: np.ndarray, most: int) -> np.ndarray:
