@@ -168,6 +168,11 @@ class Estimate:
         )
         return VERDICTS[Code(self.state.outline_codes.get(id, Code.TOO_EARLY if early else Code.AHEAD))]
 
+    def measured(self, since_s: float) -> np.ndarray:
+        """The log's rows from the step that holds a time until now."""
+        steps = range(self._step(since_s), self.state.step)
+        return np.concatenate([*(self._replay.log.batch(step).rows for step in steps), self._head.rows])
+
     def health(self) -> dict[str, Health]:
         return platform_health(self.state, self._replay.log.names)
 

@@ -41,7 +41,8 @@ def plan_fleet(situation: Situation, fleet: Sequence[Platform], rules: Rules, pr
     scenario, now_s = situation.scenario, situation.now_s
     briefing = Briefing(scenario, situation.currents, fleet, rules, now_s)
     steered = [platform for platform in fleet if platform.steered]
-    routes, pilots = {}, []
+    routes: dict[str, Route] = {}
+    pilots: list[Pilot] = []
     for platform in steered:
         try:
             if verdict := stood_down(platform, rules, now_s):

@@ -24,7 +24,7 @@ SAME_WAY_BONUS = 1.15
 SAME_WAY_SHARE = 0.3
 """Goals this near the last one, as a share of the distance to it, lie within 17° of the same course."""
 NEGLIGIBLE_GAIN = 1e-6
-NEAR_M = (500.0, 1500.0)
+NEAR_M = (600.0, 1200.0)
 NEAR_TURNS = np.radians([np.arange(0, 360, 60), np.arange(30, 360, 60)])
 FAR_TRIES = 8
 

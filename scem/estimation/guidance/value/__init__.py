@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scem.estimation.estimate import Estimate
+from scem.estimation.guidance.value.film import Film
 from scem.estimation.guidance.value.hunt import SECOND_LOOK_GAIN, Hunt
 from scem.estimation.guidance.value.places import Places
 from scem.estimation.guidance.value.posterior import Posterior, Readings
@@ -45,7 +46,8 @@ class Value:
     def __init__(self, estimate: Estimate, horizon_s: float, stakes: Sequence[Stake] = ()) -> None:
         self._prospect = prospect = Prospect(estimate, horizon_s)
         self._posterior, self._hunt = Posterior(prospect, stakes), Hunt(estimate, prospect)
-        self._sensing = Sensing(estimate, prospect, self._hunt.lost)
+        self._film = Film(estimate, prospect, self._hunt.lost)
+        self._sensing = Sensing(estimate, self._film)
         self._places = Places(estimate, prospect)
         self._surveys: dict[tuple[int, frozenset[str], bytes], _Survey] = {}
         self.searching = self._hunt.searching
@@ -79,6 +81,7 @@ class Value:
         self._posterior.take(survey.readings, index)
         if "oil" in sensors and survey.at_sea[index]:
             self._hunt.look(xy_m, knot)
+            self._film.look(xy_m, knot)
 
     def _survey(self, xy_m: np.ndarray, knot: int, sensors: frozenset[str]) -> _Survey:
         at_sea = self._sensing.at_sea(xy_m)

@@ -4,9 +4,9 @@ import numpy as np
 
 from scem.estimation.estimate import Estimate
 from scem.estimation.filter.layout import CONTROLS, HOUR_S, PARTS
+from scem.estimation.guidance.value.film import FOOTPRINT_M
 from scem.estimation.guidance.value.posterior import Posterior, Readings
 from scem.estimation.guidance.value.prospect import Prospect
-from scem.estimation.guidance.value.sensing import FOOTPRINT_M
 from scem.estimation.slick.motion import SHIFTS, SLICK_STATES
 from scem.estimation.slick.sightings import CONFIRMS_M, RECENT_S, sunflower
 from scem.estimation.slick.thickness import FRINGE_SHARE, MISSED

@@ -3,15 +3,16 @@
 import numpy as np
 
 from scem.estimation.estimate import Estimate
+from scem.estimation.guidance.value.film import FOOTPRINT_M
 from scem.estimation.guidance.value.prospect import Prospect
-from scem.estimation.guidance.value.sensing import FOOTPRINT_M
 from scem.estimation.slick.parts import evenly, positions
 
-ON_THE_OIL = 32
+ON_THE_OIL = 24
+AROUND_M = 3000.0
 EDGE_SIGMAS = 1.6
 AHEAD = (0.25, 0.5, 0.75, 1.0)
 """Shares of the horizon, at which each part's path is offered."""
-_TURNS = np.arange(10) * np.pi / 5
+_TURNS = np.arange(14) * np.pi / 7
 _RING = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
 
 
@@ -24,7 +25,10 @@ class Places:
         spread = _far_apart(xy_m, ON_THE_OIL)
         label = state.parts.label[sample][spread]
         edges_m = EDGE_SIGMAS * _RING @ (parts.axes_m + FOOTPRINT_M / 3 * np.eye(2))
-        self._label = np.concatenate([label, np.arange(parts.size).repeat(len(_RING))])
+        # Flow read well clear of the oil shows the eddies that it will meet.
+        around_m = edges_m[:, ::2] + AROUND_M * _RING[::2]
+        edges_m = np.concatenate([edges_m, around_m], axis=1)
+        self._label = np.concatenate([label, np.arange(parts.size).repeat(edges_m.shape[1])])
         self._offset_m = np.vstack([xy_m[spread] - parts.centre_m[label], *edges_m])
 
     def at(self, knot: int) -> np.ndarray:

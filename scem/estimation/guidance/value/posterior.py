@@ -85,11 +85,21 @@ def _misplacement(prospect: Prospect, knot: int) -> np.ndarray:
     parts, errors = prospect.parts[knot], prospect.slick_errors(knot)
     if not parts.size:
         return errors[:0]
-    shifts = (
-        np.repeat(np.sqrt(parts.share), SHIFTS // PARTS)[:, None] * errors[: SHIFTS // PARTS * parts.size]
-    )
+    moves = errors[:SHIFTS].reshape(PARTS, 3, 2, -1)
+    shifts = [
+        np.sqrt(share) * np.vstack([move[0], _reshaping(move[1:], axes_m)])
+        for share, axes_m, move in zip(parts.share, parts.axes_m, moves, strict=False)
+    ]
     levers_m = parts.share[:, None] * (parts.centre_m - parts.share @ parts.centre_m)
-    return np.vstack([shifts, levers_m.T @ errors[SHIFTS : SHIFTS + parts.size]])
+    return np.vstack([*shifts, levers_m.T @ errors[SHIFTS : SHIFTS + parts.size]])
+
+
+def _reshaping(stretch: np.ndarray, axes_m: np.ndarray) -> np.ndarray:
+    """Three rows from `stretch[ξ or η, east or north]`. The fourth only swirls oil round inside the cloud."""
+    (minor_m, major_m), axes = np.linalg.eigh(axes_m)
+    turned = (np.kron(axes.T, axes.T) @ stretch.reshape(4, -1)).reshape(stretch.shape)
+    shear = (minor_m * turned[0, 1] + major_m * turned[1, 0]) / np.hypot(minor_m, major_m)
+    return np.array([turned[0, 0], turned[1, 1], shear])
 
 
 def _times(rows: np.ndarray, matrix: np.ndarray) -> np.ndarray:

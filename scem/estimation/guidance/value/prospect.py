@@ -43,6 +43,9 @@ class Prospect:
     def knot(self, time_s: float) -> int:
         return int(np.clip(round((time_s - self._start_s) / KNOT_S), 0, self.knots))
 
+    def time_s(self, knot: int) -> float:
+        return self._start_s + knot * KNOT_S
+
     def errors(self, knot: int) -> np.ndarray:
         noise = np.zeros((CONTROLS, CONTROLS, HISTORIES), np.float32)
         noise[np.diag_indices(CONTROLS)] = self._noise[:, knot]
