@@ -93,7 +93,7 @@ def posterior_run(world: World, state: State, executor: Executor | None) -> Time
         zip(world.dynamics.controls(states).T, draws[SHIFT].T, strict=True), 1
     ):
         particles = shifted(world.model, state.particles, state.parts, shifts_m)
-        if abs(log_factor := controls[layout.LOG_VOLUME] - state.log_volume) > 1e-3:
+        if abs(log_factor := world.log_volume(controls) - state.log_volume) > 1e-3:
             particles = world.model.rescale(particles, float(np.exp(log_factor)))
         members.append(Member(particles, steered(Parameters(index), controls), Correction.none()))
     return Timeline(world, members, Errors(state.step, states, state.sizes, state.nest, state.sea), executor)

@@ -34,6 +34,11 @@ class World:
     def steps(self, duration_s: float) -> int:
         return max(1, round(duration_s / self.step_s))
 
+    def log_volume(self, controls: np.ndarray) -> float:
+        """The correction to the released volume, held within its stated uncertainty."""
+        stated = [self.scenario.uncertainty.quantile("volume_factor", share) for share in (0, 1)]
+        return float(np.clip(controls[layout.LOG_VOLUME], *np.log([min(*stated, 1), max(*stated, 1)])))
+
     def mode_values(self, nest: NestKey, x_m: np.ndarray, y_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """How current, and how wind, depend on the controls: each `[point, east or north, control]`."""
         current, wind = np.zeros((2, len(x_m), 2, layout.CONTROLS))

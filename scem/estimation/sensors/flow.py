@@ -169,8 +169,12 @@ class _Update:
             surprise_m_s = (
                 tuple(self._innovation[i].tolist()) if chi_squared[i] > GATE else Record.surprise_m_s
             )
-            agreed_s = time_s if screened.kept[i] else record.agreed_s
-            state.records[sensor] = replace(record, surprise_m_s=surprise_m_s, agreed_s=agreed_s)
+            agreed_s, rejections = (
+                (time_s, 0) if screened.kept[i] else (record.agreed_s, record.rejections + 1)
+            )
+            state.records[sensor] = replace(
+                record, surprise_m_s=surprise_m_s, agreed_s=agreed_s, rejections=rejections
+            )
             state.count(sensor, self._innovation[i], chi_squared[i], bool(screened.kept[i]))
 
         unflagged = [sensor for sensor in dict.fromkeys(self._sensors) if state.records[sensor].fault is None]

@@ -50,7 +50,8 @@ class Record:
     agreed_s: float = -math.inf
     """When it last agreed with the estimate."""
     felt_m_s: tuple[float, ...] = (math.nan, math.nan)
-    repeats: bool = False
+    rejections: int = 0
+    """In a row."""
     surprise_m_s: tuple[float, ...] = (math.nan, math.nan)
     """Its last innovation, if that was past the gate."""
 
@@ -78,7 +79,6 @@ class Record:
             fault=None if fault is None else _likeliest(evidence, fault),
             sound_until_s=time_s if evidence.max() == 0 else self.sound_until_s,
             felt_m_s=tuple(felt.tolist()),
-            repeats=repeats,
         )
 
     def flagged(self) -> "Record":

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from scem.engine.model import Conditions
+from scem.estimation.sensors.trust import GATE
 
 SIGMAS = np.array([0.7, 0.4, 0.9])
 SENSOR_SIGMAS = np.array([0.12, 0.12, 0.3])
 MEMORY_S = 12 * 3600.0
 LEAST_HEIGHT_M, LEAST_PERIOD_S = 0.02, 0.3
-GATE = 16.0
 # A calm in the model makes any real sea look like an outlier, so a run of them is believed.
 REJECTIONS_TO_RESET = 2
 

@@ -4,12 +4,11 @@ import numpy as np
 
 from scem.engine.model import Model
 from scem.engine.oil.particles import STRANDED, Particles
-from scem.estimation.filter import layout
 from scem.estimation.filter.layout import LOG_THICKNESS, PARTS, SHIFT, SLICK
 from scem.estimation.slick.motion import SHIFTS, SLICK_STATES, handover
 from scem.estimation.slick.parts import Parts, evenly, positions
 from scem.estimation.state import State
-from scem.estimation.world import MOST_LOG_FACTOR, World
+from scem.estimation.world import World
 
 SLICK_INDICES = np.arange(SLICK.start, SLICK.stop)
 # One correction may squeeze a part to half its width, or stretch it by as much.
@@ -42,9 +41,7 @@ def settle(world: World, state: State) -> None:
         moved = shifted(world.model, state.particles, state.parts, mean[SHIFT])
         mean[SHIFT] = 0
         regroup(state, _rebalanced(world.model, state, moved))
-    log_volume = float(
-        np.clip(world.dynamics.controls(mean)[layout.LOG_VOLUME], -MOST_LOG_FACTOR, MOST_LOG_FACTOR)
-    )
+    log_volume = world.log_volume(world.dynamics.controls(mean))
     if abs(log_volume - state.log_volume) > 1e-3:
         state.particles = world.model.rescale(state.particles, float(np.exp(log_volume - state.log_volume)))
         state.log_volume = log_volume

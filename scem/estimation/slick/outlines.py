@@ -14,6 +14,7 @@ from scem.engine.oil.release import even_points
 from scem.estimation.filter import layout
 from scem.estimation.filter.layout import LOG_THICKNESS, SHIFT, STATES, shift_states
 from scem.estimation.measurements import BONN_INTERVALS_UM, Outline
+from scem.estimation.sensors.trust import GATE
 from scem.estimation.slick import moving
 from scem.estimation.slick.matching import match
 from scem.estimation.slick.parts import evenly, positions
@@ -27,7 +28,8 @@ POSITION_SIGMA_M = 150.0
 LEAST_WIDTH_M = 20.0
 # With less of the floating oil than this in the surveyed area, the model had none there.
 LEAST_SHARE = 0.02
-GATE = 16.0
+# Against the area within two standard deviations of the model's slick.
+SMALL_OUTLINE = 0.25
 THICKEST_UM = 2000.0
 # The chance that a survey overlooks oil.
 OVERLOOKED = 0.03
@@ -124,6 +126,13 @@ def _take_sighting(world: World, state: State, survey: Survey) -> Code:
         )
         return Code.RESEEDED
 
+    modelled_m2 = np.pi * 2**2 * state.parts.sigma_m.prod(axis=1).sum()
+    if survey.area is None and (state.parts.size > 1 or survey.oil.area < SMALL_OUTLINE * modelled_m2):
+        text = (
+            "An outline with no surveyed area was taken as the whole slick: all floating oil is now in it. "
+            "If it shows only a part, withdraw it and send it again with the area surveyed."
+        )
+        state.notices = (*state.notices, Notice(world.time_s(state.step), text))
     if _measure_shifts(state, survey, chosen):
         warn_of_oil(world, state, centre_m, "The slick has been moved there.")
         code = Code.MOVED_SLICK

@@ -69,6 +69,12 @@ def test_a_first_reading_far_from_the_model_is_believed_if_it_is_possible():
     assert current_at(absurd, 0) == pytest.approx([0, 0])
 
 
+def test_a_lone_sensor_in_centimetres_a_second_is_never_believed_and_never_dropped_in_silence():
+    estimate = estimated(1, [report("buoy", hours, (0, 0), (30, 12)) for hours in np.arange(0, 1.1, 0.25)])
+    assert current_at(estimate, 1) == pytest.approx([0, 0])
+    assert any("buoy's last 5 current" in text for text in estimate.forecast(estimate.now_s).warnings)
+
+
 def test_two_perfect_sensors_in_one_place_do_not_break_the_filter():
     pair = [
         report(name, 0, (0, 0), (east, 0), current_sigma_m_s=0.0) for name, east in (("a", 0.2), ("b", 0.24))
@@ -104,5 +110,6 @@ def test_readings_that_cannot_be_placed_are_rejected_with_the_reason():
     estimate = estimated(0, reports, incident(coast=spills.coast(BOX, lambda x, y: y > 5000)))
     for each, reason in zip(reports, ["on land", "outside", "before"], strict=True):
         assert reason in estimate.verdicts(each)["current"].reason
+    assert any("outside the bounding box" in text for text in estimate.forecast(START).warnings)
     assert estimate.verdicts(ashore)["wind"].status == "used"
     assert estimate.flow(FRAME.lon, FRAME.lat, START + HOUR).conditions.current[0] == pytest.approx([0, 0])

@@ -46,6 +46,11 @@ def test_oil_outside_the_surveyed_area_is_not_thereby_absent():
     assert share_in(estimate, shapely.Point(-15e3, 0).buffer(4000)) == pytest.approx(0.5)
 
 
+def test_gathering_two_slicks_into_an_outline_with_no_surveyed_area_is_a_warning():
+    estimate = estimated(8, scenario=two_slicks(), outlines=[outline(shapely.Point(17e3, 1000).buffer(700))])
+    assert any("taken as the whole slick" in text for text in estimate.forecast(estimate.now_s).warnings)
+
+
 def test_a_survey_of_half_a_slick_leaves_the_other_half():
     scenario = incident(spill={"where": shapely.box(-4000, -500, 4000, 500)})
     estimate = estimated(
