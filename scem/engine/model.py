@@ -18,20 +18,14 @@ from scem.engine.oil.response import Response
 from scem.engine.rules import OilRules, Parameters, SeaRules
 from scem.engine.scenario import Scenario
 from scem.engine.sea.column import COLUMN
-from scem.engine.sea.fetch import fetch_m
 from scem.engine.sea.fields import Basin, Moment, Sea
 from scem.engine.sea.lattice import Lattice
 from scem.errors import NumericalError
 
 __all__ = ["Conditions", "Model", "Parameters"]
 
-FEWEST_PARTICLES = math.ceil((1.96 / 0.05 * (math.sqrt(2) - 1) / 0.5) ** 2)
-"""The paper's rule, (1.96 σ / αE)², in which the diffusivity and the step cancel."""
-ADVISED_PARTICLES = 3000
-
 _UNCORRECTED = Correction.none()
 _NOMINAL = Parameters()
-_DRAWING = 0
 _LATTICE_TOLERANCE = 1e-6
 
 
@@ -41,47 +35,20 @@ class Model:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self._sources = [release.source(scenario, number) for number in range(len(scenario.releases))]
-        self.notices = [source.notice for source in self._sources if source.notice] + _advice(scenario)
+        self.notices = [source.notice for source in self._sources if source.notice] + release.advice(scenario)
         self.flow = FlowHistory(scenario)
         self._start_s = float(scenario.start_s)
         self._oils = np.stack([weathering.tabulate(each.oil, scenario.physics) for each in scenario.releases])
         self._shore = shore.Shore.of(scenario.coast)
         self._response, self._identity = Response(scenario), uuid.uuid4()
-        frame, grid = scenario.frame, self.flow.grid.plain()
-        self._basin = Basin(
-            grid,
-            self.flow.wind_grid.plain(),
-            _plain(self.flow.depth_m),
-            fetch_m(grid, self.flow.water, 1000 * scenario.physics.open_fetch_km),
-            frame.radius_m,
-            math.asinh(math.tan(math.radians(frame.lat))),
-            math.cos(math.radians(frame.lat)),
-        )
+        self._basin = Basin.of(scenario, self.flow)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (self._identity, self.scenario)
 
     def draw(self, index: int) -> Parameters:
         """A member's parameters, from the scenario's uncertainty. Member 0 is the best estimate."""
-        if index == 0:
-            return Parameters()
-        uncertainty = self.scenario.uncertainty
-        shares = iter(chance.generator(self.scenario.seed, index, _DRAWING).random(7).tolist())
-
-        def drawn(name: str) -> float:
-            return uncertainty.quantile(name, next(shares))
-
-        start_shift_s = 3600 * drawn("start_shift_h")
-        return Parameters(
-            index=index,
-            extra_windage=drawn("extra_windage"),
-            diffusivity_factor=drawn("diffusivity_factor"),
-            current_factor=drawn("current_factor"),
-            smagorinsky_factor=drawn("smagorinsky_factor"),
-            volume_factor=drawn("volume_factor"),
-            start_shift_s=start_shift_s,
-            end_shift_s=3600 * drawn("end_shift_h") if uncertainty.end_shift_h else start_shift_s,
-        )
+        return Parameters.drawn(self.scenario, index)
 
     def seed(self, parameters: Parameters = _NOMINAL, count: int | None = None) -> Particles:
         """The state at the scenario's start. A small `count` gives the same spill more cheaply."""
@@ -279,18 +246,3 @@ def _checked(particles: Particles) -> Particles:
     if not math.isfinite(particles.x_m.sum() + particles.y_m.sum() + particles.volume_m3.sum()):
         raise NumericalError("The oil's position or volume is no longer finite.")
     return particles
-
-
-def _advice(scenario: Scenario) -> list[str]:
-    notices = []
-    if scenario.particles < FEWEST_PARTICLES:
-        notices.append(
-            f"{scenario.particles} particles are too few to sample turbulence to 5 %, which takes "
-            f"{FEWEST_PARTICLES}. Use {ADVISED_PARTICLES} or more."
-        )
-    notices += [
-        f"The oil of release {number} is about as dense as the water. It may sink, which is not modelled."
-        for number, each in enumerate(scenario.releases, 1)
-        if each.oil.density_kg_m3 > scenario.physics.water_density_kg_m3 - weathering.LEAST_BUOYANCY_KG_M3
-    ]
-    return notices

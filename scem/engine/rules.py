@@ -3,9 +3,11 @@
 import math
 from typing import NamedTuple
 
+from scem.engine import chance
 from scem.engine.scenario import Scenario
 
 GRAVITY_M_S2 = 9.81
+_DRAWING = 0
 
 
 class Parameters(NamedTuple):
@@ -20,6 +22,28 @@ class Parameters(NamedTuple):
     volume_factor: float = 1.0  # this and the shifts take effect at seeding
     start_shift_s: float = 0.0
     end_shift_s: float = 0.0
+
+    @classmethod
+    def drawn(cls, scenario: Scenario, index: int) -> "Parameters":
+        if index == 0:
+            return cls()
+        uncertainty = scenario.uncertainty
+        shares = iter(chance.generator(scenario.seed, index, _DRAWING).random(7).tolist())
+
+        def drawn(name: str) -> float:
+            return uncertainty.quantile(name, next(shares))
+
+        start_shift_s = 3600 * drawn("start_shift_h")
+        return cls(
+            index=index,
+            extra_windage=drawn("extra_windage"),
+            diffusivity_factor=drawn("diffusivity_factor"),
+            current_factor=drawn("current_factor"),
+            smagorinsky_factor=drawn("smagorinsky_factor"),
+            volume_factor=drawn("volume_factor"),
+            start_shift_s=start_shift_s,
+            end_shift_s=3600 * drawn("end_shift_h") if uncertainty.end_shift_h else start_shift_s,
+        )
 
 
 class SeaRules(NamedTuple):

@@ -10,10 +10,14 @@ from scipy.spatial import KDTree
 from scem.engine import chance
 from scem.engine.coast import Coast
 from scem.engine.oil.particles import PATCH, SURFACE, UNRELEASED, Particles
+from scem.engine.oil.weathering import LEAST_BUOYANCY_KG_M3
 from scem.engine.rules import Parameters
 from scem.engine.scenario import Release, Scenario
 from scem.errors import InputError
 
+FEWEST_PARTICLES = math.ceil((1.96 / 0.05 * (math.sqrt(2) - 1) / 0.5) ** 2)
+"""The paper's rule, (1.96 σ / αE)², in which the diffusivity and the step cancel."""
+ADVISED_PARTICLES = 3000
 FARTHEST_INLAND_M = 2000.0
 MOST_PATCHES, FEWEST_IN_PATCH = 24, 100
 ONE_SLICK_S = 3 * 3600.0
@@ -167,3 +171,19 @@ def _patches(times_s: np.ndarray, particle_m3: float, area_m2: float) -> np.ndar
     patches["source_m2"], patches["mixed_m2"] = area_m2, area_m2 / (4 * math.pi)
     patches["released_m3"] = (afloat - first) * particle_m3
     return patches
+
+
+def advice(scenario: Scenario) -> list[str]:
+    """Notices of releases that the model will serve poorly."""
+    notices = []
+    if scenario.particles < FEWEST_PARTICLES:
+        notices.append(
+            f"{scenario.particles} particles are too few to sample turbulence to 5 %, which takes "
+            f"{FEWEST_PARTICLES}. Use {ADVISED_PARTICLES} or more."
+        )
+    notices += [
+        f"The oil of release {number} is about as dense as the water. It may sink, which is not modelled."
+        for number, each in enumerate(scenario.releases, 1)
+        if each.oil.density_kg_m3 > scenario.physics.water_density_kg_m3 - LEAST_BUOYANCY_KG_M3
+    ]
+    return notices

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from scem.engine.correction import Correction, Modes
-from scem.engine.flow.history import FlowBlock
+from scem.engine.flow.history import FlowBlock, FlowHistory
 from scem.engine.grid import Grid
 from scem.engine.rules import SeaRules
+from scem.engine.scenario import Scenario
+from scem.engine.sea.fetch import fetch_m
 from scem.kernels import inline, single, summing, unsigned
 
 _ONE = single(1)
@@ -24,6 +26,19 @@ class Basin(NamedTuple):
     radius_m: float  # of the Mercator frame
     centre_stretch: float  # the frame centre's distance from the equator, in those radii
     centre_scale: float
+
+    @classmethod
+    def of(cls, scenario: Scenario, flow: FlowHistory) -> "Basin":
+        grid, centre_rad = flow.grid.plain(), math.radians(scenario.frame.lat)
+        return cls(
+            grid,
+            flow.wind_grid.plain(),
+            np.array(flow.depth_m, np.float32, order="C"),
+            fetch_m(grid, flow.water, 1000 * scenario.physics.open_fetch_km),
+            scenario.frame.radius_m,
+            math.asinh(math.tan(centre_rad)),
+            math.cos(centre_rad),
+        )
 
 
 class Sea(NamedTuple):
