@@ -36,5 +36,7 @@ def score(case: Case, estimate: Estimate, cycle: int) -> dict[str, float]:
         "current_m_s": float(np.linalg.norm(current - case.current(middle_m, cycle))),
         "bound_holds": float(shapely.contains_xy(bound, *case.slick_m(later).T).mean()),
         "bound_km2": bound.area / 1e6,
+        # The least that any bound could be: the ellipse that holds 90 % of the true slick.
+        "slick_km2": -2 * np.log(0.1) * np.pi * np.sqrt(np.linalg.det(np.cov(case.slick_m(later).T))) / 1e6,
         "stranded_miss": abs(stranded + case.afloat[later].mean() - 1),
     }

@@ -103,7 +103,9 @@ def propagate(world: World, state: State, this: Pass) -> State:
     )
     noise = [
         dynamics.noise_variance(state.sizes.doubted(*doubt), step_s),
-        motion.slick_noise(parts, step_s, motion.stranding_share(state.parts, particles, parts, restate)),
+        motion.slick_noise(
+            parts, state.sizes, step_s, motion.stranding_share(state.parts, particles, parts, restate)
+        ),
     ]
     belief = state.belief.predicted(dynamics.rotation(step_s), restate @ rows, np.concatenate(noise))
     # The particles have already made the move that the filter expects, unless hindsight steered them

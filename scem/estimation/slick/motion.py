@@ -7,7 +7,9 @@ from scem.engine.model import Parameters
 from scem.engine.oil.particles import STRANDED, Particles
 from scem.estimation.filter import layout
 from scem.estimation.filter.layout import PARTS
+from scem.estimation.filter.sizes import Sizes
 from scem.estimation.modes.basis import NestKey
+from scem.estimation.sensors.readings import METER
 from scem.estimation.slick.parts import Parts, evenly, positions
 from scem.estimation.world import World
 
@@ -17,10 +19,11 @@ SLICK_STATES = 7 * PARTS
 WIND_DRIFT = 0.032
 
 # What the model cannot know of a part, as random walks.
-WANDER_M2_S = 1.0
-STRAIN_PER_S = 1.2e-6
+STRAIN_PER_S = 0.6e-6
 LOG_THICKNESS_PER_S = 1.5e-6
 RIVALRY_PER_S = 2e-5
+# Currents too small for any mode keep one direction for about this long.
+UNRESOLVED_MEMORY_S = 1800.0
 # Oil that strands or does not leaves a part of unsure mass and shape.
 STRANDING_DOUBT = 0.6
 
@@ -83,16 +86,17 @@ def handover(before: Particles, old: Parts, after: Particles, new: Parts) -> np.
     return matrix
 
 
-def slick_noise(parts: Parts, step_s: float, stranding: np.ndarray | float = 0.0) -> np.ndarray:
+def slick_noise(parts: Parts, sizes: Sizes, step_s: float, stranding: np.ndarray | float = 0.0) -> np.ndarray:
     """The variance that one step adds to the slick's states.
 
     `stranding` is the share that each part lost ashore.
     """
     doubt = np.broadcast_to((STRANDING_DOUBT**2) * np.asarray(stranding), parts.size)
+    wander_m2_s = sizes.unresolved_m_s[METER] ** 2 * UNRESOLVED_MEMORY_S
     size_m2 = parts.sigma_m.prod(axis=1)
     shifts, thickness = np.zeros((PARTS, 3, 2)), np.zeros(PARTS)
-    shifts[: parts.size, 0] = (WANDER_M2_S * step_s + doubt * size_m2)[:, None]
-    shifts[: parts.size, 1:] = (WANDER_M2_S / 2 * step_s + (STRAIN_PER_S * step_s + doubt / 4) * size_m2)[
+    shifts[: parts.size, 0] = (wander_m2_s * step_s + doubt * size_m2)[:, None]
+    shifts[: parts.size, 1:] = (wander_m2_s / 2 * step_s + (STRAIN_PER_S * step_s + doubt / 4) * size_m2)[
         :, None, None
     ]
     rivalry = RIVALRY_PER_S * (1 - parts.share) ** 2 if parts.size else 0.0

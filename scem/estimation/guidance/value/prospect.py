@@ -33,7 +33,7 @@ class Prospect:
         self._noise = self._control_noise()
         parts = state.parts if state.parts.size else self._last_or_next_oil()
         self._walk = _histories(np.minimum.outer(self._lags_s, self._lags_s))
-        self._walk_sigma = np.sqrt(motion.slick_noise(parts, 1.0))
+        self._walk_sigma = np.sqrt(motion.slick_noise(parts, state.sizes, 1.0))
         self.parts, self._slick = (
             [parts],
             [(np.eye(layout.STATES)[SLICK], np.zeros((motion.SLICK_STATES, CONTROLS, HISTORIES)))],
