@@ -60,7 +60,12 @@ def serve(config: Config, on_ready: Callable[[str], None] = lambda url: None) ->
 
         def ready() -> None:
             url = _url(config, listener)
-            log.info("Serving on %s, with the API's documents at %s/docs", url, url, extra={"url": url})
+            log.info(
+                "Serving the dashboard on %s, with the API's documents at %s/docs",
+                url,
+                url,
+                extra={"url": url},
+            )
             compile_in_background()
             on_ready(url)
 

@@ -25,6 +25,7 @@ from scem.estimation.slick.parts import evenly
 from scem.estimation.state import Drifted, State
 from scem.estimation.timeline import Timeline
 from scem.estimation.tracks import Track, predict_track
+from scem.estimation.trails import Trail, trails
 from scem.estimation.verdicts import FIX, READING_NAMES, VERDICTS, Code, Verdict, present
 
 Value = TypeVar("Value")
@@ -172,6 +173,15 @@ class Estimate:
         """The log's rows from the step that holds a time until now."""
         steps = range(self._step(since_s), self.state.step)
         return np.concatenate([*(self._replay.log.batch(step).rows for step in steps), self._head.rows])
+
+    def trails(self, start_s: float, end_s: float) -> dict[str, Trail]:
+        log, state = self._replay.log, self.state
+        judged = {
+            step: (self._head if step == state.step else log.batch(step), state.codes[step])
+            for step in range(self._step(start_s), self._step(end_s) + 1)
+            if step in state.codes
+        }
+        return trails(log, judged, start_s, end_s)
 
     def health(self) -> dict[str, Health]:
         return platform_health(self.state, self._replay.log.names)

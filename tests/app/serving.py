@@ -103,7 +103,7 @@ class Server:
         self.folder, self.data_dir = Path(folder), Path(folder) / "data"
         self.settings = {"admin_token": TOKEN} | settings
         self._command = command or [sys.executable, "-c", f"from scem.app.cli import main\n{prelude}\nmain()"]
-        self._log, self.process = self.folder / "server.log", None
+        self._log, self.process, self.port = self.folder / "server.log", None, 0
 
     def __enter__(self):
         return self.start()
@@ -115,7 +115,7 @@ class Server:
         self.folder.mkdir(parents=True, exist_ok=True)
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                [*self._command, "serve", "--port", "0", "--data-dir", self.data_dir],
+                [*self._command, "serve", "--port", str(self.port), "--data-dir", self.data_dir],
                 env=environment(**self.settings) | {"OPENBLAS_NUM_THREADS": "1"},
                 cwd=self.folder,
                 stdout=log,

@@ -6,8 +6,8 @@ from importlib.metadata import version
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
-from starlette.responses import RedirectResponse
 
+from scem.app import dashboard
 from scem.app.api import (
     archives,
     exports,
@@ -16,6 +16,7 @@ from scem.app.api import (
     guidance,
     imports,
     incidents,
+    maps,
     measurements,
     openapi,
     operations,
@@ -40,6 +41,8 @@ ROUTERS = (
     imports.router,
     imports.files_router,
     forecasts.router,
+    maps.router,
+    maps.world_router,
     guidance.router,
     risk.router,
     sockets.router,
@@ -71,7 +74,7 @@ def create_app(service: Service) -> FastAPI:
     app.state.service = service
     for router in ROUTERS:
         app.include_router(router)
-    app.add_api_route("/", lambda: RedirectResponse("docs"), name="home", include_in_schema=False)
+    dashboard.mount(app)
     explain_refusals(app)
     app.add_middleware(Gate, service=service)
     generated = app.openapi

@@ -12,7 +12,7 @@ def demo(
         int | None, typer.Option(help="0 takes any free port.", show_default="8000, if it is free")
     ] = None,
     hours: Annotated[int, typer.Option(min=4, max=96, help="How long the spill is followed.")] = 48,
-    speed: Annotated[int, typer.Option(min=1, help="The most simulated seconds to each real one.")] = 1800,
+    speed: Annotated[int, typer.Option(min=1, help="The most simulated seconds to each real one.")] = 600,
     exit_when_done: Annotated[
         bool, typer.Option("--exit", help="Stop serving when the hours are over.")
     ] = False,

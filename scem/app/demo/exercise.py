@@ -1,6 +1,7 @@
 """The demo's incident, run through the same routes and sockets that any outside program would use."""
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -8,9 +9,11 @@ from typing import Any, NamedTuple
 
 import httpx
 import numpy as np
+import shapely
 
 from scem.app.demo.platforms import SPEED_M_S, Aircraft, cycle_time, offset_m
 from scem.app.demo.twin import Twin
+from scem.app.schemas.geometry import area_geojson
 from scem.client import Client
 
 PLATFORMS = 4
@@ -18,6 +21,11 @@ CYCLES_PER_HOUR = 4
 ARRIVAL_HOUR = 3
 HORIZON_H = 12
 PATIENCE_S = 600.0
+_OUTLINE_MARGIN_DEG = 0.0005
+_SITES = {
+    "Fish farm (invented)": (114.040, 22.108, 114.056, 22.120),
+    "Reserve (invented)": (114.060, 22.020, 114.095, 22.042),
+}
 
 
 class DemoError(Exception):
@@ -50,11 +58,20 @@ class Exercise:
         incident |= {"releases": [release], "currents": currents, "wind": wind}
         self.id = self._call("POST", "/incidents", json=incident)["id"]
         self._path += f"/incidents/{self.id}"
+        self._call("POST", "/references", json=_truth(twin))
+        for name, box in _SITES.items():
+            site = {"id": name, "geometry": area_geojson(shapely.box(*box)), "weight": 0}
+            self._call("POST", "/sites", json=site)
+        self._advance(ARRIVAL_HOUR * CYCLES_PER_HOUR)
+
+    @property
+    def is_watched(self) -> bool:
+        """Whether anyone has the stream open, as a dashboard does."""
+        return bool(re.search(r'^scem_sockets{kind="stream"} [1-9]', self._http.get("/metrics").text, re.M))
 
     def cycles(self, hours: int) -> Iterator[int]:
         """Measure, advance the clock and fly, yielding each cycle once the service has analysed it."""
         first = ARRIVAL_HOUR * CYCLES_PER_HOUR
-        self._advance(first)
         with ExitStack() as links:
             fleet = [self._launch(number, links) for number in range(PLATFORMS)]
             for cycle in range(first, hours * CYCLES_PER_HOUR + 1):
@@ -107,3 +124,13 @@ class Exercise:
         if reply.is_error:
             raise DemoError(f"{method} {self._path}{route} gave {reply.status_code}: {reply.text}")
         return reply.json()
+
+
+def _truth(twin: Twin) -> dict[str, Any]:
+    """The true slick's outlines, as a reference: the dashboard shows it, and the estimator never sees it."""
+    outlines = []
+    for cycle, (lon, lat, afloat) in enumerate(zip(*twin.slick, strict=True)):
+        hull = shapely.concave_hull(shapely.multipoints(np.column_stack([lon, lat])[afloat]), 0.7)
+        area = hull.buffer(_OUTLINE_MARGIN_DEG).simplify(_OUTLINE_MARGIN_DEG / 4)
+        outlines.append({"time": cycle_time(twin, cycle).isoformat(), "geometry": area_geojson(area)})
+    return {"id": "truth", "name": "True slick (synthetic)", "outlines": outlines}

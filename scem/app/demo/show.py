@@ -18,12 +18,13 @@ from scem.app import server
 from scem.app.compiling import announce_compilation
 from scem.app.config import Config
 from scem.app.demo.cases import CASES
-from scem.app.demo.exercise import ARRIVAL_HOUR, CYCLES_PER_HOUR, PATIENCE_S, PLATFORMS, Exercise
+from scem.app.demo.exercise import ARRIVAL_HOUR, CYCLES_PER_HOUR, HORIZON_H, PATIENCE_S, PLATFORMS, Exercise
 from scem.app.demo.twin import CYCLE_S, Twin
 from scem.app.formats.coastline import world_coast
 
 HOST, USUAL_PORT = "127.0.0.1", 8000
 REPORT_HOURS = 3
+_AUDIENCE_WAIT_S, _FIRST_LOOK_S = 20.0, 5.0
 
 
 @dataclass
@@ -83,12 +84,17 @@ class Show:
     def _set_up(self, http: httpx.Client, url: str, folder: Path) -> Exercise:
         case = CASES["lamma"]
         _say("Making a synthetic sea on Hong Kong's real coast...")
-        exercise = Exercise(http, Twin.simulate(case, world_coast(case.bbox), self.hours), folder)
+        twin = Twin.simulate(case, world_coast(case.bbox), self.hours + HORIZON_H)
+        exercise = Exercise(http, twin, folder)
         _say(
             "\n100 barrels of heavy fuel oil have spilled off Lamma Island. The forcing lacks the tide.\n"
             f"{PLATFORMS} aircraft arrive after {ARRIVAL_HOUR} hours, and measure where SCEM sends them.\n\n"
-            f"  Open      {url}/docs\n  Token     {self._token}\n  Incident  {exercise.id}\n"
+            # A browser never sends the fragment, so the token reaches no log.
+            f"  Open      {url}/#token={self._token}&incident={exercise.id}&show=uncorrected\n"
+            f"  Token     {self._token}\n  Incident  {exercise.id}\n"
         )
+        if not self.exit_when_done:
+            _await_audience(exercise)
         return exercise
 
     def _perform(self, exercise: Exercise) -> None:
@@ -106,6 +112,16 @@ class Show:
             f"\nMean error: {corrected_km:.2f} km corrected, against {uncorrected_km:.2f} km uncorrected "
             f"({corrected_km / uncorrected_km:.1%} of it)."
         )
+
+
+def _await_audience(exercise: Exercise) -> None:
+    """Hold the aircraft back, so that whoever opens the link sees the forecast before they mend it."""
+    deadline_s = time.monotonic() + _AUDIENCE_WAIT_S
+    while time.monotonic() < deadline_s:
+        if exercise.is_watched:
+            time.sleep(_FIRST_LOOK_S)
+            return
+        time.sleep(0.25)
 
 
 def _usual_port() -> int:

@@ -1,10 +1,12 @@
 """The coast of an incident."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
+import shapely
 from pydantic import BaseModel, Field
 
 from scem.app.formats import cache, child, roles
@@ -12,6 +14,7 @@ from scem.engine.coast import Coast, coast_grid
 from scem.engine.grid import BBox
 
 _DRAWING_RULES = 2  # Raise it when `draw_land` changes, so that cached rasters are drawn again.
+_SKETCH_PIXELS = 1500
 _JOBS = "scem.app.formats.shapes.jobs"
 
 
@@ -30,6 +33,14 @@ def world_coast(bbox: BBox) -> Coast:
     land = child.call("scem.app.formats.gshhg:draw", {"bbox": box, "grid": grid}, "coastline")
     cache.store(path, {"land": np.packbits(land, axis=1)})
     return Coast(grid, land)
+
+
+@lru_cache(maxsize=8)
+def world_sketch(bbox: BBox) -> shapely.Geometry:
+    """The GSHHG land in a box that does not cross 180°, in degrees, as coarse as a screen shows it."""
+    pixel_deg = max(bbox[2] - bbox[0], bbox[3] - bbox[1]) / _SKETCH_PIXELS
+    wkb = child.call("scem.app.formats.gshhg:sketch", {"bbox": bbox, "pixel_deg": pixel_deg}, "coastline")
+    return shapely.from_wkb(wkb.tobytes())
 
 
 def summarise_coastline(path: Path, mapping: Mapping[str, str] | None = None) -> CoastlineSummary:

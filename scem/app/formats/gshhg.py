@@ -19,6 +19,22 @@ def draw(bbox: BBox, grid: list) -> np.ndarray:
     return draw_land(np.array(polygons, object), bbox, Grid(*grid))
 
 
+def sketch(bbox: BBox, pixel_deg: float) -> np.ndarray:
+    """As WKB, the land in a box that does not cross 180°, without detail smaller than a pixel."""
+    points, starts, bounds = _rings()
+    reaches = (bounds[:, :2] < bbox[2:]).all(axis=1) & (bounds[:, 2:] > bbox[:2]).all(axis=1)
+    shows = (bounds[:, 2:] - bounds[:, :2]).max(axis=1) > 2 * pixel_deg
+    polygons = []
+    for ring in np.flatnonzero(reaches & shows):
+        # Points outside the box fall onto its edge, which leaves what is inside unchanged.
+        corners = np.clip(points[starts[ring] : starts[ring + 1]] / _PER_DEGREE, bbox[:2], bbox[2:])
+        corners = corners[np.diff(corners // pixel_deg, axis=0, prepend=np.inf).any(axis=1)]
+        if len(corners) > 3:
+            polygons.append(shapely.Polygon(corners).simplify(pixel_deg / 2, preserve_topology=False))
+    land = shapely.make_valid(np.array(polygons, object), method="structure", keep_collapsed=False)
+    return np.frombuffer(shapely.disjoint_subset_union_all(land).wkb, np.uint8)
+
+
 def _rings() -> list[np.ndarray]:
     """All points, where each ring starts among them, and its bounds. They take seconds to unpack."""
     path = cache.cache_path("shoreline", version("roaring-landmask"))

@@ -9,6 +9,7 @@ from typing import Any, Generic
 
 from scem.app.refusals import NotFoundError
 from scem.app.schemas.base import Model
+from scem.app.schemas.maps import Reference
 from scem.app.schemas.measurements import Slick
 from scem.app.schemas.platforms import Platform
 from scem.app.schemas.risk import Site
@@ -24,6 +25,7 @@ class Kind(Generic[Model]):
 
 
 PLATFORMS = Kind("platform", Platform)
+REFERENCES = Kind("reference", Reference)
 SITES = Kind("site", Site)
 SLICKS = Kind("slick", Slick)
 ZONES = Kind("zone", Zone)

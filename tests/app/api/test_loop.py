@@ -211,7 +211,7 @@ def test_a_drifting_object_follows_the_current_and_its_share_of_the_wind(server)
 
 
 def test_the_api_documents_are_served_with_nothing_from_another_host(api):
-    page = api.get("/", follow_redirects=True, headers={"Authorization": ""}).text
+    page = api.get("/docs", headers={"Authorization": ""}).text
     assert "swagger-ui" in page and "://" not in page
     document = good(api.get("/openapi.json"))
     assert {"AckMessage", "ForecastMessage", "Problem"} <= document["components"]["schemas"].keys()

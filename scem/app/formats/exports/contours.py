@@ -1,4 +1,4 @@
-"""Surface oil as areas of each Bonn Agreement appearance."""
+"""Oil as shapes: areas of each Bonn Agreement appearance, and stretches of oiled shore."""
 
 import math
 from typing import NamedTuple
@@ -10,12 +10,13 @@ from scipy import signal, spatial
 
 from scem.engine.coast import Coast
 from scem.engine.grid import Frame, Grid
-from scem.engine.oil.particles import Particles
+from scem.engine.oil.particles import STRANDED, Particles
 from scem.estimation.measurements import BONN_INTERVALS_UM
 
 _MOST_CELLS_A_SIDE = 900
 _NARROWEST_M = 10.0
 _TRACE_SHARE = 0.02
+_SHORE_CELL_M = 200.0
 
 
 class Appearance(NamedTuple):
@@ -58,16 +59,29 @@ def bonn_areas(cloud: Particles, frame: Frame, coast: Coast) -> dict[Appearance,
         return {}
     points_m = np.column_stack([cloud.x_m[afloat], cloud.y_m[afloat]]).astype(float)
     grid, thickness_um = smooth_thickness(points_m, cloud.volume_m3[afloat], frame, coast)
-    generator = contourpy.contour_generator(grid.x_m, grid.y_m, thickness_um, fill_type="OuterOffset")
     faintest_um = _TRACE_SHARE * thickness_um.max()
     areas = {}
     for look in APPEARANCES:
         if (least_um := look.least_um or faintest_um) < look.most_um:
-            filled = zip(*generator.filled(least_um, min(look.most_um, 1e30)), strict=True)
-            rings = [np.split(np.asarray(points), np.asarray(offsets)[1:-1]) for points, offsets in filled]
-            area = shapely.MultiPolygon([shapely.Polygon(shell, holes) for shell, *holes in rings])
-            areas[look] = shapely.make_valid(area, method="structure", keep_collapsed=False)
+            areas[look] = area_between(grid, thickness_um, least_um, look.most_um)
     return {look: area for look, area in areas.items() if area.area > 0}
+
+
+def area_between(grid: Grid, values: np.ndarray, least: float, most: float = math.inf) -> shapely.Geometry:
+    """Where cell-centred values are over `least` and at most `most`."""
+    generator = contourpy.contour_generator(grid.x_m, grid.y_m, values, fill_type="OuterOffset")
+    filled = zip(*generator.filled(least, min(most, 1e30)), strict=True)
+    rings = [np.split(np.asarray(points), np.asarray(offsets)[1:-1]) for points, offsets in filled]
+    area = shapely.MultiPolygon([shapely.Polygon(shell, holes) for shell, *holes in rings])
+    return shapely.make_valid(area, method="structure", keep_collapsed=False)
+
+
+def stranded_stretches(cloud: Particles) -> list[tuple[np.ndarray, float]]:
+    """A point on each short stretch of oiled shore, and the cubic metres there."""
+    ashore = (cloud.status == STRANDED) & (cloud.volume_m3 > 0)
+    points_m, volume_m3 = np.column_stack([cloud.x_m, cloud.y_m])[ashore], cloud.volume_m3[ashore]
+    _, first, stretch = np.unique(points_m // _SHORE_CELL_M, axis=0, return_index=True, return_inverse=True)
+    return list(zip(points_m[first], np.bincount(stretch.ravel(), volume_m3).tolist(), strict=True))
 
 
 def smooth_thickness(

@@ -8,16 +8,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-import numpy as np
 import shapely
 
 from scem.app.formats.dates import iso
-from scem.app.formats.exports.contours import bonn_areas
+from scem.app.formats.exports.contours import bonn_areas, stranded_stretches
 from scem.app.formats.exports.outlook import Outlook
-from scem.engine.oil.particles import STRANDED
 
 BOUND_COLOUR, STRANDED_COLOUR = "#0b3d91", "#d0021b"
-_SHORE_CELL_M = 200.0
 _PRECISION_DEG = 1e-6
 
 
@@ -82,10 +79,7 @@ def _features(outlook: Outlook) -> list[_Feature]:
             "area_km2": float(f"{area.area / frame.scale(area.centroid.y) ** 2 / 1e6:.4g}"),
         }
         features.append(_Feature("surface_oil", look.label, look.colour, frame.unproject(area), figures))
-    ashore = (cloud.status == STRANDED) & (cloud.volume_m3 > 0)
-    points_m, volume_m3 = np.column_stack([cloud.x_m, cloud.y_m])[ashore], cloud.volume_m3[ashore]
-    _, first, stretch = np.unique(points_m // _SHORE_CELL_M, axis=0, return_index=True, return_inverse=True)
-    for point_m, total_m3 in zip(points_m[first], np.bincount(stretch.ravel(), volume_m3), strict=True):
+    for point_m, total_m3 in stranded_stretches(cloud):
         place, figures = shapely.Point(*frame.to_lonlat(*point_m)), {"volume_m3": float(f"{total_m3:.6g}")}
         features.append(
             _Feature("stranded_oil", f"Stranded oil, {total_m3:.2g} m³", STRANDED_COLOUR, place, figures)

@@ -1,0 +1,60 @@
+// Figures as a navigator writes them: UTC, degrees and decimal minutes, nautical miles and knots.
+
+export const MILE_M = 1852;
+export const HOUR_MS = 3.6e6;
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+const POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split(" ");
+
+export const iso = (time) => new Date(time).toISOString();
+export const clock = (time) => iso(time).slice(11, 16);
+export const day = (time) => `${new Date(time).getUTCDate()} ${MONTHS[new Date(time).getUTCMonth()]} ${clock(time)}`;
+export const utc = (time) => `${day(time)} UTC`;
+
+/** The server's text, with its ISO times written like all the others. */
+export const readable = (text) => text.replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:[\d.]+Z/g, utc);
+
+export function duration(ms) {
+  const minutes = Math.round(Math.abs(ms) / 60_000);
+  if (minutes < 60) return `${minutes} min`;
+  return `${Math.floor(minutes / 60)} h` + (minutes % 60 ? ` ${minutes % 60} min` : "");
+}
+
+export const figure = (value, digits = 2) => value.toLocaleString("en", { maximumSignificantDigits: digits });
+export const volume = (m3) => (m3 > 0 && m3 < 0.001 ? "under 0.001 m³" : `${figure(m3, m3 < 1 ? 2 : 3)} m³`);
+export const miles = (m) => `${(m / MILE_M).toFixed(m < 0.95 * MILE_M ? 2 : m < 20 * MILE_M ? 1 : 0)}\u00a0NM`;
+export const knots = (m_s) => `${((m_s * 3600) / MILE_M).toFixed(1)} kn`;
+export const percent = (share) => (share > 0 && share < 0.005 ? "under 1 %" : `${Math.round(100 * share)} %`);
+export const count = (n, thing) => `${n} ${thing}${n === 1 ? "" : "s"}`;
+export const bearing = (deg) => `${String(Math.round(deg + 360) % 360).padStart(3, "0")}°`;
+export const compass = (deg) => POINTS[Math.round((deg + 360) / 22.5) % 16];
+export const sentence = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+
+function angle(deg, width, letters, decimals) {
+  const minutes = Number((Math.abs(deg) * 60).toFixed(decimals));
+  const whole = String(Math.floor(minutes / 60)).padStart(width, "0");
+  return `${whole}°${(minutes % 60).toFixed(decimals).padStart(3 + decimals, "0")}′${letters[deg < 0 ? 1 : 0]}`;
+}
+
+export const position = ({ lat, lon }, decimals = 2) =>
+  `${angle(lat, 2, "NS", decimals)} ${angle(lon, 3, "EW", decimals)}`;
+
+const NUMBER = String.raw`(\d+(?:\.\d+)?)`;
+const ANGLE = String.raw`${NUMBER}(?:[°\s-]+${NUMBER})?(?:['′’\s]+${NUMBER})?[°'′’"″\s]*`;
+const LETTERED = new RegExp(`^${ANGLE}([NS])[,;\\s]*${ANGLE}([EW])$`, "i");
+// "22,15" may be one number, so two whole ones need a comma and a space between them.
+const SIGNED = /^(?=.*(?:\.|, ))([-+]?\d+(?:\.\d+)?)\s*[,\s]\s*([-+]?\d+(?:\.\d+)?)$/;
+
+/** From "22°09.0′N 114°07.8′E", "22 9 N 114 7.8 E" or "22.15, 114.13". Null if it is none of those. */
+export function parsePosition(text) {
+  const lettered = LETTERED.exec(text.trim());
+  const [lat, lon] = lettered
+    ? [degrees(lettered.slice(1, 5)), degrees(lettered.slice(5))]
+    : (SIGNED.exec(text.trim().replaceAll("−", "-")) ?? []).slice(1).map(Number);
+  return Math.abs(lat) <= 90 && Math.abs(lon) <= 180 ? { lat, lon } : null;
+}
+
+function degrees([whole, minutes, seconds, letter]) {
+  const isMixed = (minutes && whole.includes(".")) || (seconds && (minutes ?? ".").includes("."));
+  if (isMixed || minutes >= 60 || seconds >= 60) return NaN;
+  return (/[SW]/i.test(letter) ? -1 : 1) * (Number(whole) + (minutes ?? 0) / 60 + (seconds ?? 0) / 3600);
+}

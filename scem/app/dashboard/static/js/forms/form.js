@@ -1,0 +1,84 @@
+// Forms whose errors, the server's included, show beside the field at fault.
+
+import { refusal } from "../api.js";
+import { button, h } from "../dom.js";
+import { iso } from "../format.js";
+
+let made = 0;
+
+/** `input` is an element, or an input's attributes. `blames` are the API's fields that this one feeds. */
+export function field(label, input, { blames = [], hint } = {}) {
+  const id = `field-${made++}`;
+  if (!(input instanceof Element)) input = h("input", { autocomplete: "off", ...input });
+  input.id = id;
+  input.setAttribute("aria-describedby", `${id}-fault`);
+  const element = h("div", { class: "field", "data-blames": [id, ...blames].join(" ") },
+    h("label", { for: id }, label),
+    input,
+    h("p", { class: "fault", id: `${id}-fault` }),
+    hint && h("p", { class: "quiet" }, hint),
+  );
+  const refuse = (cause) => {
+    throw refusal(id, cause);
+  };
+  const optional = () => input.value.trim() || undefined;
+  const text = () => optional() ?? refuse("Fill this in.");
+  return { element, input, refuse, optional, text };
+}
+
+/** A comma is refused, since "1,500" is one and a half in much of the world. */
+export function numberField(label, value, options) {
+  const made = field(label, { inputmode: "decimal", value }, options);
+  const number = () =>
+    /^[-+]?(\d+\.?\d*|\.\d+)$/.test(made.text()) ? Number(made.text()) : made.refuse("Write a number like 1500 or 2.5.");
+  return { ...made, number, optionalNumber: () => made.optional() && number() };
+}
+
+/** Left as it was, it gives the exact time that it began with. */
+export function timeField(label, time, options) {
+  const value = iso(time).slice(0, 16);
+  const made = field(`${label} (UTC)`, { type: "datetime-local", value }, options);
+  return { ...made, time: () => (made.text() === value ? iso(time) : `${made.text()}Z`) };
+}
+
+export function choice(label, names, options) {
+  const each = Object.entries(names).map(([value, name]) => Object.assign(h("option", null, name), { value }));
+  return field(label, h("select", null, each), options);
+}
+
+export function checkbox(label, checked = false) {
+  const input = h("input", { type: "checkbox", checked });
+  return { element: h("label", { class: "check" }, input, label), isOn: () => input.checked };
+}
+
+export const pair = (...fields) => h("div", { class: "pair" }, fields.map((each) => each.element));
+
+export function form(parts, action, submit, cancel) {
+  const go = h("button", { class: "primary" }, action);
+  const general = h("p", { class: "fault", role: "alert" });
+  const buttons = h("div", { class: "buttons" }, go, cancel && button("Cancel", cancel));
+  const element = h("form", { novalidate: true }, parts.map((part) => part?.element ?? part), general, buttons);
+  element.onsubmit = async (event) => {
+    event.preventDefault();
+    element.querySelectorAll(".fault").forEach((fault) => fault.replaceChildren());
+    element.querySelectorAll("[aria-invalid]").forEach((input) => input.removeAttribute("aria-invalid"));
+    Object.assign(go, { disabled: true, textContent: "Working…" });
+    try {
+      await submit();
+    } catch (error) {
+      for (const fault of error.errors ?? [{ field: "", cause: error.message, remedy: "" }]) blame(element, general, fault);
+      element.querySelector("[aria-invalid]")?.focus();
+    }
+    Object.assign(go, { disabled: false, textContent: action });
+  };
+  return element;
+}
+
+function blame(element, general, { field: name, cause, remedy }) {
+  const fit = (holder) =>
+    Math.max(0, ...holder.dataset.blames.split(" ").map((own) => (`${name}.`.replaceAll("[", ".[").startsWith(`${own}.`.replaceAll("[", ".[")) ? own.length : 0)));
+  const holders = [...element.querySelectorAll(".field")].filter((holder) => !holder.closest("[hidden]") && fit(holder));
+  const [holder] = holders.sort((a, b) => fit(b) - fit(a));
+  holder?.querySelector("input, select, textarea").setAttribute("aria-invalid", "true");
+  (holder?.querySelector(".fault") ?? general).append(`${holder || !name ? "" : `${name}: `}${cause} ${remedy} `);
+}

@@ -1,0 +1,1 @@
+export * from "../leaflet/leaflet-src.esm.js";

@@ -1,0 +1,125 @@
+// Keeps the state up to date with the chosen incident.
+
+import { call, here } from "../api.js";
+import { HOUR_MS, iso } from "../format.js";
+import { lattice } from "../map/flow.js";
+import { map } from "../map/map.js";
+import { NO_INCIDENT, span, state, update, watch } from "../store.js";
+import { keepLinked } from "./link.js";
+import { paced } from "./pacer.js";
+
+const TRAIL_H = 3;
+const MOVING = ["now", "revision", "status", "reason", "name"];
+
+let controller = new AbortController();
+let jobs = {};
+
+/** After an edit, or on reconnecting. */
+export const refresh = () => Object.values(jobs).forEach((ask) => ask(true));
+
+export function follow(id, onGone) {
+  controller.abort();
+  controller = new AbortController();
+  jobs = {};
+  update({ ...NO_INCIDENT, chosen: id });
+  if (id === null) return;
+  const { signal } = controller;
+  // A request that was under way when the link died might never end.
+  let requests = new AbortController();
+  signal.addEventListener("abort", () => requests.abort());
+  const get = (route, query) => call("GET", here(route, id), { query, signal: requests.signal });
+  jobs = makeJobs(get, signal);
+
+  watch(["wanted", "layers"], () => jobs.frame(true), signal);
+  const moved = () => (state.layers.currents || state.layers.wind) && jobs.frame();
+  map.on("moveend", moved);
+  signal.addEventListener("abort", () => map.off("moveend", moved));
+
+  let revision = null;
+  function analysed(news) {
+    if (news.revision !== revision) Object.values(jobs).forEach((ask) => ask());
+    revision = news.revision;
+  }
+
+  keepLinked(id, signal, {
+    up() {
+      update({ link: "up", faults: {} });
+      refresh();
+    },
+    lost(error) {
+      requests.abort();
+      requests = new AbortController();
+      if (error.status === 404) onGone();
+      else update({ link: "lost", behind: true, playing: false });
+    },
+    incident(incident) {
+      takeIncident(incident);
+      analysed(incident);
+    },
+    message(message) {
+      if (message.type === "forecast") analysed(message);
+      if (message.type === "waypoints") update({ routes: message.platforms });
+      if (message.type === "status") takeIncident({ ...state.incident, ...statusOf(message) });
+    },
+  });
+}
+
+const statusOf = ({ status, reason, now }) => ({ status, reason, now });
+const settingsOf = (incident) => JSON.stringify({ ...incident, ...Object.fromEntries(MOVING.map((k) => [k, 0])) });
+
+function takeIncident(incident) {
+  const old = state.incident;
+  const isAmended = old && settingsOf(old) !== settingsOf(incident);
+  update({ incident, ...(isAmended && { land: null, wanted: null, ahead: null, pastBudget: null }) });
+  if (isAmended || (old && old.status !== incident.status)) refresh();
+}
+
+function makeJobs(get, signal) {
+  function job(name, restMs, read) {
+    async function run() {
+      if (state.link !== "up" || state.incident.status === "failed") return;
+      const changes = await read();
+      if (!signal.aborted) update(changes);
+    }
+    const onOutcome = (error) =>
+      state.faults[name] === error?.message || update({ faults: { ...state.faults, [name]: error?.message } });
+    return paced(run, { restMs, signal, onOutcome });
+  }
+  const items = async (route) => (await get(route)).items;
+  const slow = (tookMs) => Math.min(1000 + 4 * tookMs, 30_000);
+
+  return {
+    frame: job("The map", (tookMs) => 200 + tookMs / 2, async () => ({ frame: await readFrame(get), behind: false })),
+    land: job("The coast", slow, async () => (state.land ? {} : get("/land"))),
+    platforms: job("Platforms", slow, async () => ({ platforms: await items("/platforms") })),
+    sites: job("Sites at risk", slow, async () => ({ sites: await items("/sites") })),
+    areas: job("Sightings and zones", slow, async () => ({
+      zones: await items("/zones"),
+      slicks: await items("/slicks"),
+    })),
+    ahead: job("The outlook", slow, async () => {
+      const { issued } = await get("/forecast");
+      const horizon = iso(Date.parse(issued) + Math.floor(state.incident.horizon_h * HOUR_MS));
+      return {
+        futureBudget: await get("/budget", { start: issued, end: horizon }),
+        ahead: await get("/forecast", { time: horizon }),
+      };
+    }),
+    // The server replays the past to answer, so this is asked for least.
+    past: job("The budget", (tookMs) => 5000 + 20 * tookMs, async () => ({
+      pastBudget: await get("/budget", { end: (await get("/forecast")).issued }),
+    })),
+  };
+}
+
+/** The parts are asked for at the time that the first reply states, and are shown together. */
+async function readFrame(get) {
+  const { wanted, layers } = state;
+  const include = ["probability", "uncorrected"].filter((name) => layers[name]);
+  const oil = await get("/map", { time: wanted === null ? null : iso(Math.max(wanted, span().start)), include });
+  const [flow, trails] = await Promise.all([
+    layers.currents || layers.wind ? get("/flow/field", { time: oil.time, ...lattice() }) : null,
+    get("/trails", { time: oil.time, length_h: TRAIL_H }),
+  ]);
+  return { wanted, time: Date.parse(oil.time), oil, flow, trails: trails.items };
+}

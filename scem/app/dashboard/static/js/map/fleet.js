@@ -1,0 +1,71 @@
+// Platforms, with their trails, their recent readings and their routes.
+
+import { h, svg } from "../dom.js";
+import { bearing, figure, HOUR_MS, knots, position, utc } from "../format.js";
+import { heading, plotted } from "../geo.js";
+import { dot, layer, line, map, mark } from "./map.js";
+
+export const KINDS = {
+  uav: { name: "Aircraft", path: "M10 1 19 18 10 14 1 18Z" },
+  usv: { name: "Uncrewed boat", path: "M10 1 18 10 10 19 2 10Z" },
+  vessel: { name: "Vessel", path: "M10 1 16 8V19H4V8Z" },
+  buoy: { name: "Buoy", path: "M3 3H17V17H3Z" },
+  drifter: { name: "Drifter", path: "M3 10a7 7 0 1 0 14 0a7 7 0 1 0-14 0Z" },
+};
+const TAG_PX = { x: 60, y: 15 };
+
+export const recent = ({ reports }, time) => reports.filter((report) => time - Date.parse(report.time) < HOUR_MS);
+
+function reading(platform, report) {
+  const { current_m_s: current, wind_m_s: wind, wave_height_m: waves, oil_um: oil, rejected } = report;
+  const lines = [
+    current && `Current ${knots(Math.hypot(...current))} to ${bearing(heading(...current))}`,
+    wind && `Wind ${knots(Math.hypot(...wind))} from ${bearing(heading(...wind) + 180)}`,
+    waves !== null && `Waves ${figure(waves)} m`,
+    oil !== null && (oil ? `Oil ${figure(oil)} µm` : "No oil"),
+    rejected.length && `Not believed: ${rejected.join(", ")}`,
+  ].filter(Boolean);
+  const [look, radius] = rejected.length ? ["reading-rejected", 4] : oil ? ["reading-oil", 2.5] : ["reading", 2.5];
+  return lines.length && dot(report, radius, "fleet", look, [`${platform}, ${utc(report.time)}`, ...lines].join("\n"));
+}
+
+function route({ platform, start, waypoints }) {
+  const text = (each) => `${platform} at ${utc(each.time)}\n${position(each)}\n${each.reason}`;
+  return [
+    line([start, ...waypoints], "fleet", "route"),
+    waypoints.filter((each) => each.measure).map((each) => dot(each, 3, "fleet", "waypoint", text(each))),
+  ];
+}
+
+/** Where it last reported by the time shown, or else where it was registered. */
+function whereabouts(platform, frame) {
+  const seen = frame.trails.find((trail) => trail.platform === platform.id)?.reports.at(-1) ?? platform.last_seen;
+  return Date.parse(seen?.time ?? platform.launched) <= frame.time ? (seen ?? platform) : null;
+}
+
+function symbols(platforms, frame) {
+  const tagged = [];
+  return platforms.map((platform) => {
+    const place = whereabouts(platform, frame);
+    if (!place) return null;
+    const at = map.project(plotted(place));
+    const isClear = tagged.every(({ x, y }) => Math.abs(x - at.x) > TAG_PX.x || Math.abs(y - at.y) > TAG_PX.y);
+    if (isClear) tagged.push(at);
+    const look = `shape platform ${platform.health?.flagged ? "doubted" : ""}`;
+    const icon = svg("svg", { width: 20, height: 20 }, svg("path", { class: look, d: KINDS[platform.kind].path }));
+    const when = place.time ? `Reported ${utc(place.time)}` : "No report yet";
+    const element = h("div", null, icon, isClear && h("span", { class: "tag" }, platform.id));
+    return mark(place, "mark", 20, element, `${platform.id}\n${position(place)}\n${when}`);
+  });
+}
+
+layer(["frame", "layers", "platforms", "routes"], ({ frame, layers, platforms, routes }) => {
+  if (!frame) return [];
+  const isPast = frame.time < Date.parse(frame.oil.issued);
+  return [
+    layers.fleet && frame.trails.map(({ reports }) => line(reports, "fleet", "trail")),
+    layers.readings && frame.trails.map((trail) => recent(trail, frame.time).map((each) => reading(trail.platform, each))),
+    layers.fleet && !isPast && routes?.map(route),
+    layers.fleet && symbols(platforms ?? [], frame),
+  ];
+});

@@ -1,0 +1,93 @@
+// The switches for layers, and a legend of what is on the map.
+
+import { $, h, show, svg } from "../dom.js";
+import { day, figure } from "../format.js";
+import { state, update, watch } from "../store.js";
+import { recentSightings } from "./areas.js";
+import { KINDS, recent } from "./fleet.js";
+import { arrow, ARROW_PX, arrowKnots, barb } from "./flow.js";
+import { BONN, outlookOf } from "./oil.js";
+
+const LAYERS = {
+  thickness: "Oil thickness",
+  probability: "Chance of oil",
+  bound: "90 % bound",
+  course: "Course and outlook",
+  currents: "Currents",
+  wind: "Wind",
+  fleet: "Platforms and routes",
+  readings: "Measurements and sightings",
+  areas: "Sites and zones",
+};
+const BOX = "M-12-6H12V6H-12Z";
+const LINE = "M-12 0H13";
+const DOT = "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0";
+
+export const switchLayer = (name, isOn) => update({ layers: { ...state.layers, [name]: isOn } });
+
+const drawn = (glyph) => glyph.map((stroke) => `M${stroke.join("L")}`).join("");
+
+function key(look, d, text, viewBox = "-15 -8 30 16") {
+  const swatch = svg("svg", { width: 30, height: 16, viewBox }, svg("path", { class: `shape ${look}`, d }));
+  return h("div", { class: "key" }, swatch, text);
+}
+
+function ramp(title, steps) {
+  const fill = (look) => svg("rect", { class: `shape ${look}`, width: "100%", height: "100%" });
+  const step = ({ looks, label, name }) => h("span", { title: name }, svg("svg", null, looks.map(fill)), label);
+  return h("div", null, title, h("div", { class: "ramp" }, steps.map(step)));
+}
+
+const thickness = () =>
+  ramp("Bonn code and thickness, µm", BONN.slice(1).map(([name, least], i) => (
+    { looks: [`bonn-${i + 1}`], label: [h("b", null, String(i + 1)), h("br"), `${least}+`], name }
+  )));
+
+const chance = ({ cell_m, contours }) =>
+  ramp(`Chance of oil in a ${figure(cell_m)} m square`, contours.map(({ probability }, i) => (
+    { looks: Array(i + 1).fill("chance"), label: `${100 * probability} %+` }
+  )));
+
+function oilKeys({ layers, frame: { oil } }) {
+  const outlook = layers.course && outlookOf(state);
+  return [
+    layers.bound && key("bound", BOX, "90 % bound"),
+    outlook && key("ahead", BOX, `90 % bound, ${day(outlook.time)}`),
+    layers.course && key("course", LINE, "Course of the centre"),
+    oil.stranded.length > 0 && key("stranded", DOT, "Oil ashore"),
+    layers.uncorrected && oil.corrected && key("uncorrected", BOX, "Without sensors"),
+    oil.references.map(({ name }) => key("reference", LINE, name)),
+    key("release", DOT, "Release"),
+  ];
+}
+
+function otherKeys({ layers, frame: { flow, trails, time }, platforms, routes, sites, zones }) {
+  const reports = layers.readings ? trails.flatMap((trail) => recent(trail, time)) : [];
+  const kinds = new Set(layers.fleet ? platforms?.map((each) => each.kind) : []);
+  return [
+    flow && layers.currents && key("current", drawn(arrow(ARROW_PX)), `Current of ${arrowKnots(flow)} kn`),
+    flow && layers.wind && key("wind", drawn(barb(15)), "Wind of 15 kn, from the left", "-17 -12 32 16"),
+    [...kinds].map((kind) => key("platform", KINDS[kind].path, KINDS[kind].name, "0 0 20 20")),
+    layers.fleet && routes?.length > 0 && key("route", LINE, "Planned route"),
+    reports.length > 0 && key("reading", DOT, "Measured in the last hour"),
+    reports.some((each) => each.oil_um) && key("reading-oil", DOT, "Measured, and oil found"),
+    reports.some((each) => each.rejected.length) && key("reading-rejected", DOT, "Not believed"),
+    layers.readings && recentSightings(state).length > 0 && key("sighting", BOX, "Sighted slick"),
+    layers.areas && sites?.length > 0 && key("site", BOX, "Site"),
+    layers.areas && zones.length > 0 && key("zone", BOX, "Keep-out zone"),
+  ];
+}
+
+watch(["frame", "layers", "ahead", "platforms", "routes", "sites", "zones", "slicks"], ({ frame, layers }) => {
+  $("#legend").hidden = $("#layers").hidden = !frame;
+  if (!frame) return;
+  const { probability } = frame.oil;
+  show($("#keys"), oilKeys(state), otherKeys(state));
+  show($("#ramps"), layers.thickness && thickness(), layers.probability && probability && chance(probability));
+});
+
+$("#legend details").open = matchMedia("(width > 1200px)").matches;
+show($("#layers > div"), Object.entries(LAYERS).map(([name, label]) => {
+  const onchange = ({ target }) => switchLayer(name, target.checked);
+  return h("label", { class: "check" }, h("input", { type: "checkbox", checked: state.layers[name], onchange }), label);
+}));

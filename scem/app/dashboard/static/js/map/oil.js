@@ -1,0 +1,79 @@
+// Where the oil is, where it is going, and what it is compared with.
+
+import { clock, day, duration, figure, position, utc, volume } from "../format.js";
+import { northmost } from "../geo.js";
+import { span } from "../store.js";
+import { caption, dot, layer, line, shape } from "./map.js";
+
+/** By Bonn Agreement code: the appearance, and the least thickness in µm. */
+export const BONN = [
+  ["Too thin to see", 0],
+  ["Sheen", 0.04],
+  ["Rainbow", 0.3],
+  ["Metallic", 5],
+  ["Broken true colour", 50],
+  ["Continuous true colour", 200],
+];
+
+/** The part of the course that lies after the time shown. */
+export const courseOf = ({ oil, time }) => oil.course.filter((point) => Date.parse(point.time) > time);
+
+export const isPresent = ({ oil }) => oil.time === oil.issued;
+
+/** The outlook is slower to come than the map, and is dropped once the map has left it far behind. */
+export function outlookOf({ ahead, frame }) {
+  if (!ahead || !frame || !isPresent(frame)) return null;
+  const { now, end } = span();
+  return now - Date.parse(ahead.issued) <= (end - now) / 4 ? ahead : null;
+}
+
+function thickness({ bonn_code, area_km2, geometry }) {
+  const code = bonn_code ?? 0;
+  const [name, least] = BONN[code];
+  const text = code ? `Bonn ${code}: ${name}, over ${least} µm` : name;
+  return shape(geometry, "oil", `bonn-${code}`, `${text}\n${figure(area_km2)} km²`);
+}
+
+function course(frame) {
+  const ahead = courseOf(frame);
+  const last = ahead.at(-1);
+  if (!last) return [];
+  const from = frame.oil.centroid && frame.time >= Date.parse(frame.oil.issued) ? [frame.oil.centroid] : [];
+  return [
+    line([...from, ...ahead], "outlines", "course"),
+    dot(last, 5, "outlines", "course-end", `Centre of the slick at ${utc(last.time)}\n${position(last)}`),
+    caption(last, `${clock(last.time)} (+${duration(Date.parse(last.time) - frame.time)})`, "course"),
+  ];
+}
+
+function outline(geometry, look, name, text) {
+  if (!geometry.coordinates.length) return [];
+  return [shape(geometry, "outlines", look, text), caption(northmost(geometry), name, look)];
+}
+
+const ashore = (stretches, look, words) =>
+  stretches.map((each) => dot(each, 5, "outlines", look, `${words}: ${volume(each.volume_m3)}\n${position(each)}`));
+
+layer(["frame", "layers"], ({ frame, layers }) => {
+  if (!frame) return [];
+  const { oil } = frame;
+  const uncorrected = layers.uncorrected && oil.corrected && oil.uncorrected;
+  return [
+    layers.probability && oil.probability?.contours.map(({ geometry }) => shape(geometry, "chance", "chance")),
+    layers.thickness && oil.thickness.map(thickness),
+    uncorrected && outline(uncorrected.extent, "uncorrected", "Without sensors"),
+    uncorrected && ashore(uncorrected.stranded, "uncorrected", "Ashore without sensors"),
+    layers.course && course(frame),
+    layers.bound && shape(oil.bound_90, "outlines", "bound"),
+    ashore(oil.stranded, "stranded", "Oil ashore"),
+    oil.references.map(({ geometry, name, time }) =>
+      outline(geometry, "reference", time === oil.time ? name : `${name}, ${clock(time)}`),
+    ),
+  ];
+});
+
+layer(["frame", "layers", "ahead"], (state) => {
+  const outlook = state.layers.course && outlookOf(state);
+  const text = outlook && `90 % bound at ${utc(outlook.time)}\nIssued ${day(outlook.issued)}`;
+  return outlook && shape(outlook.bound_90, "chance", "ahead", text);
+});

@@ -1,0 +1,81 @@
+// What the map looks at, and the scale and position in its corner.
+
+import { $ } from "../dom.js";
+import { figure, MILE_M, position } from "../format.js";
+import { corners, plotted, wrapped } from "../geo.js";
+import { latLngBounds, point } from "../leaflet.js";
+import { state, update, watch } from "../store.js";
+import { map } from "./map.js";
+import { courseOf } from "./oil.js";
+
+const SCALE_PX = 120;
+const CLOSEST_ZOOM = 14;
+
+export function metresPerPixel() {
+  const centre = map.getCenter();
+  return centre.distanceTo(map.unproject(map.project(centre).add([1, 0])));
+}
+
+function interest() {
+  const { frame, layers, incident } = state;
+  const { oil } = frame;
+  const areas = [
+    oil.bound_90,
+    ...[...oil.thickness, ...oil.references].map((each) => each.geometry),
+    layers.uncorrected && oil.uncorrected?.extent,
+  ];
+  const places = [...areas.filter(Boolean).flatMap(corners), ...oil.stranded, ...(layers.course ? courseOf(frame) : [])];
+  return latLngBounds((places.length ? places : incident.releases.flatMap((each) => corners(each.geometry))).map(plotted));
+}
+
+/** The view moves only once the oil nears its edge or has grown small in it, so that it is mostly still. */
+function keepInView(force) {
+  if (!state.frame || !state.following || state.editing) return;
+  const bounds = interest();
+  const legend = $("#legend details").open ? Math.min($("#legend").offsetWidth, map.getSize().x / 4) : 0;
+  const margin = map.getSize().multiplyBy(0.09);
+  const paddingTopLeft = margin.add(point(legend, 10));
+  const zoom = Math.min(map.getBoundsZoom(bounds, false, paddingTopLeft.add(margin)), CLOSEST_ZOOM);
+  const clear = latLngBounds(
+    map.containerPointToLatLng([legend, 40]),
+    map.containerPointToLatLng(map.getSize().subtract([15, 15])),
+  );
+  if (force || !clear.contains(bounds) || zoom - map.getZoom() > 0.75) {
+    map.fitBounds(bounds, { paddingTopLeft, paddingBottomRight: margin, maxZoom: CLOSEST_ZOOM, animate: false });
+  }
+}
+
+const letGo = () => update({ following: false });
+
+export function lookAt(geometry) {
+  letGo();
+  map.fitBounds(latLngBounds(corners(geometry).map(plotted)).pad(1), { maxZoom: CLOSEST_ZOOM - 1, animate: false });
+}
+
+function showScale() {
+  const most = (SCALE_PX * metresPerPixel()) / MILE_M;
+  const power = 10 ** Math.floor(Math.log10(most));
+  const length = power * ([5, 2].find((each) => each * power <= most) ?? 1);
+  $("#scale").style.width = `${(SCALE_PX * length) / most}px`;
+  $("#scale").textContent = `${figure(length)} NM`;
+}
+
+export const placeOf = ({ lat, lng }) => ({ lat, lon: wrapped(lng) });
+const showPointer = (latLng) => ($("#pointer").textContent = position(placeOf(latLng)));
+
+watch(["frame"], () => keepInView(false));
+watch(["following"], () => keepInView(true));
+watch(["following", "frame"], () => ($("#follow").hidden = state.following || !state.frame));
+$("#follow").onclick = () => update({ following: true });
+$("#zoom-in").onclick = () => (letGo(), map.zoomIn());
+$("#zoom-out").onclick = () => (letGo(), map.zoomOut());
+$("#map").addEventListener("wheel", letGo, { passive: true });
+$("#map").addEventListener("touchmove", letGo, { passive: true });
+$("#map").addEventListener("keydown", ({ key }) => /^(Arrow.*|[-+=_])$/.test(key) && letGo());
+map.on("dragstart dblclick boxzoomstart", letGo);
+map.on("resize", () => keepInView(true));
+map.on("mousemove click", ({ latlng }) => showPointer(latlng));
+map.on("moveend", () => {
+  showScale();
+  showPointer(map.getCenter());
+});

@@ -1,0 +1,92 @@
+// The choice of incident, and the menus.
+
+import { attempt, change } from "../actions.js";
+import { download, here } from "../api.js";
+import { $, button, h, show } from "../dom.js";
+import { HOUR_MS, iso, utc } from "../format.js";
+import { addSighting, addSite, addZone } from "../forms/areas.js";
+import { addIncident } from "../forms/incident.js";
+import { addPlatform } from "../forms/platform.js";
+import { choose } from "../incidents.js";
+import { signOut } from "../session.js";
+import { mayChange, mayEdit, span, state, watch } from "../store.js";
+
+const OF_ONE_TIME = [
+  ["Briefing map", "map.pdf"],
+  ["Briefing map", "map.png"],
+  ["Slick", "slick.geojson"],
+  ["Slick", "slick.kmz"],
+];
+const SERIES = [
+  ["Oil budget", "budget.csv"],
+  ["Thickness and chance", "grids.nc"],
+  ["Trajectories", "trajectories.nc"],
+];
+
+const heading = (text) => h("p", { class: "quiet" }, text);
+
+function file(label, format, route, query) {
+  const save = () => attempt(`Exporting ${label.toLowerCase()}`, () => download(here(route), query));
+  return button([label, " ", h("span", { class: "quiet" }, format.toUpperCase())], save);
+}
+
+function exports({ frame, routes }) {
+  const item = (query) => ([label, name]) => file(label, name.split(".")[1], `/exports/${name}`, query);
+  const route = ({ platform }) =>
+    file(`Route of ${platform}`, "gpx", `/platforms/${encodeURIComponent(platform)}/route`, { format: "gpx" });
+  return [
+    frame && [heading(`At ${utc(frame.time)}`), OF_ONE_TIME.map(item({ time: frame.oil.time }))],
+    heading("Of the whole incident"),
+    frame && SERIES.map(item()),
+    file("Archive", "zip", "/archive"),
+    routes?.filter(({ waypoints }) => waypoints.length).map(route),
+  ];
+}
+
+function additions({ frame }) {
+  const within = { Platform: addPlatform, "Sighted slick": addSighting, "Site to watch": addSite, "Keep-out zone": addZone };
+  const forms = { ...(mayChange() && frame && within), Incident: addIncident };
+  return Object.entries(forms).map(([label, open]) => button(label, () => open()));
+}
+
+function more({ session, incident }) {
+  const advance = () => change("Advancing", "POST", "/advance", { to: iso(span().now + HOUR_MS) });
+  const status = mayEdit() && incident?.status;
+  return [
+    status === "open" && incident.clock === "manual" && button("Advance the clock 1 h", advance),
+    status === "open" && button("Pause the incident", () => change("Pausing", "POST", "/pause")),
+    status && status !== "open" && button("Resume the incident", () => change("Resuming", "POST", "/resume")),
+    h("a", { class: "button", href: "docs", target: "_blank" }, "API reference"),
+    heading(`${session.name} (${session.role})`),
+    button("Sign out", () => signOut()),
+  ];
+}
+
+watch(["session", "incidents", "incident", "chosen"], ({ incidents, incident, chosen }) => {
+  const label = (each) => (each.id === incident?.id ? incident : each).name;
+  const none = chosen === null && h("option", { disabled: true, value: "none" }, "No incident");
+  show($("#incidents"), none, incidents.map((each) => h("option", { value: each.id }, label(each))));
+  $("#incidents").value = chosen ?? "none";
+  document.title = incident ? `${incident.name} · SCEM` : "SCEM";
+});
+
+watch(["session", "incident", "frame", "routes"], ({ session, incident }) => {
+  if (!session) return;
+  $("#add").hidden = !mayEdit();
+  $("#exports").hidden = !incident;
+  show($("#add > div"), mayEdit() && additions(state));
+  show($("#exports > div"), incident && exports(state));
+  show($("#more > div"), more(state));
+});
+
+$("#incidents").onchange = ({ target }) => choose(target.value);
+
+function closeMenus(which) {
+  for (const menu of [...document.querySelectorAll(".menu[open]")].filter(which)) {
+    if (menu.contains(document.activeElement)) menu.firstChild.focus();
+    menu.open = false;
+  }
+}
+
+addEventListener("click", ({ target }) => closeMenus((menu) => !menu.contains(target) || target.closest("button, a")));
+addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus(() => true));
