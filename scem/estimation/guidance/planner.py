@@ -10,7 +10,8 @@ from scem.estimation.guidance.fleet import Plan, Platform, Rules
 from scem.estimation.guidance.horizon import Situation, plan_fleet
 from scem.estimation.guidance.value import Value
 
-VALUE_HORIZON_S = 6 * 3600.0
+VALUE_HORIZON_S = 9 * 3600.0
+"""A reading serves the 6-hour forecasts of the next few hours, as well as the present one."""
 
 
 def plan(
@@ -29,5 +30,5 @@ def plan(
         return np.column_stack([oil.x_m, oil.y_m])[oil.status == SURFACE]
 
     stakes = [(scenario.frame.project(area), weight) for area, weight in rules.sites]
-    value = Value(estimate, min(VALUE_HORIZON_S, estimate.end_s - estimate.now_s), stakes)
+    value = Value(estimate, min(VALUE_HORIZON_S, 1.5 * scenario.horizon_s), stakes)
     return plan_fleet(Situation(scenario, estimate.now_s, value, currents, slick), fleet, rules, previous)

@@ -3,7 +3,8 @@
 Each interval, the platform and place with the most gain for the effort are chosen, the value is
 conditioned on that measurement, and the rest choose again. Effort is time plus a price on travel:
 
-    score = steadiness · gain / (max(1, intervals to get there) + distance / TRAVEL_WORTH_AN_INTERVAL_M)
+    effort = max(1, intervals to get there) + distance / TRAVEL_WORTH_AN_INTERVAL_M
+    score = steadiness · (gain − what could be gained anywhere) / effort
 
 Being a ratio, the score needs no tuning to the size of the gains, which fall as the forecast improves.
 """
@@ -18,11 +19,13 @@ from scem.estimation.guidance.constraints.pilot import Leg, Pilot, Refusal
 from scem.estimation.guidance.fleet import INTERVAL_S
 from scem.estimation.guidance.replanning import Memory
 
-TRAVEL_WORTH_AN_INTERVAL_M = 6000.0
+TRAVEL_WORTH_AN_INTERVAL_M = 4000.0
 SAME_GOAL_BONUS = 1.25
 SAME_WAY_BONUS = 1.15
 SAME_WAY_SHARE = 0.3
 """Goals this near the last one, as a share of the distance to it, lie within 17° of the same course."""
+ANYWHERE_SHARE = 0.9
+"""Most of the least gain on offer, as from reading the wind, is had anywhere, so is no reason to choose."""
 NEGLIGIBLE_GAIN = 1e-6
 NEAR_M = (600.0, 1200.0)
 NEAR_TURNS = np.radians([np.arange(0, 360, 60), np.arange(30, 360, 60)])
@@ -61,12 +64,14 @@ class _Options:
     causes: np.ndarray
     gains: np.ndarray
     reasons: np.ndarray
+    anywhere: float = 0.0
     tried: set[int] = field(default_factory=set)
 
     def scores(self) -> np.ndarray:
         intervals = np.maximum(1, self.distance_m / (self.pilot.motion.speed_m_s * INTERVAL_S))
         effort = intervals + self.distance_m / TRAVEL_WORTH_AN_INTERVAL_M
-        scores = np.where(self.causes == "", self.bonus * (self.gains + NEGLIGIBLE_GAIN) / effort, -1.0)
+        extra = np.maximum(self.gains - self.anywhere, 0)
+        scores = np.where(self.causes == "", self.bonus * (extra + NEGLIGIBLE_GAIN) / effort, -1.0)
         if len(self.tried) >= FAR_TRIES:
             scores[[k for k in range(self.own, len(scores)) if k not in self.tried]] = -1.0
         return scores
@@ -115,9 +120,11 @@ class Search:
         """Value the options of pilots with one payload. The places stay the same, which keeps this cheap."""
         xy = np.vstack([candidates, *(options.xy[: options.own] for options in alike)])
         gains, reasons = self._value.gains(xy, end_s, alike[0].pilot.platform.sensors)
+        anywhere = ANYWHERE_SHARE * gains.min(where=gains > 0, initial=1.0)
         shared = first = len(candidates)
         for options in alike:
             own = slice(first, first := first + options.own)
+            options.anywhere = anywhere
             options.gains = np.concatenate([gains[own], gains[:shared]])
             options.reasons = np.concatenate([reasons[own], reasons[:shared]])
 

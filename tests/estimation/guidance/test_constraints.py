@@ -103,7 +103,9 @@ def test_platforms_launched_from_one_deck_all_get_away_and_part():
 def test_a_leg_goes_round_a_buoy_in_its_way():
     fleet = [SEA.platform("a", "usv", 0, 0, 5.0), SEA.platform("buoy", "buoy", 1500, 0)]
     (route,) = routes(SEA, fleet, (3000, 0))
-    assert 3000 < length_to_m(SEA, route, (3000, 0)) < 3600
+    turn, stop = SEA.track(route)[1:3]
+    assert not route.waypoints[0].measure and abs(turn[1]) > 100
+    assert route.waypoints[1].time_s == START_S + 900 and stop == pytest.approx([3000, 0], abs=301)
 
 
 def test_top_speed_holds_on_a_long_passage_near_the_pole():

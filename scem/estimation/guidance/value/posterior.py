@@ -10,8 +10,11 @@ from scem.estimation.guidance.value.prospect import Prospect
 from scem.estimation.guidance.value.stakes import Stake, passing_errors
 from scem.estimation.slick.motion import SHIFTS
 
-LEADS = (1 / 6, 1 / 2, 1.0)
-"""The forecast is judged at these shares of the horizon. Each counts the same, whatever its error."""
+LEADS = {1 / 9: 0.2, 5 / 9: 0.4, 1.0: 0.4}
+"""Shares of the horizon at which the forecast is judged, and the weight of each, whatever its error.
+
+The nearest counts less because what is learned of the slick's place fades sooner than that of the flow.
+"""
 
 
 @dataclass(eq=False)
@@ -36,8 +39,10 @@ class Posterior:
 
     def __init__(self, prospect: Prospect, stakes: Sequence[Stake] = ()) -> None:
         self._prospect = prospect
-        leads = [_misplacement(prospect, max(1, round(lead * prospect.knots))) for lead in LEADS]
-        shares = [lead / max(np.linalg.norm(lead) * np.sqrt(len(LEADS)), 1e-9) for lead in leads]
+        shares = []
+        for lead, weight in LEADS.items():
+            errors = _misplacement(prospect, max(1, round(lead * prospect.knots)))
+            shares.append(errors * np.sqrt(weight) / max(float(np.linalg.norm(errors)), 1e-9))
         shares += passing_errors(prospect, stakes)
         self._forecast = np.concatenate(shares, dtype=np.float32)
         self._forecast /= max(float(np.linalg.norm(self._forecast)), 1.0)

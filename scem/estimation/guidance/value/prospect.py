@@ -16,7 +16,7 @@ from scem.estimation.state import Drifted
 
 KNOT_S = 900.0
 # The slick's surroundings are looked at again after this many knots.
-KNOTS_PER_LOOK = 4
+KNOTS_PER_LOOK = 6
 # Future noise is kept to its few smoothest histories.
 HISTORIES = 6
 
