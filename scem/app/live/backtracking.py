@@ -26,13 +26,13 @@ _CELLS_IN_BOUND = 300
 
 async def backtrack(live: LiveIncident, sighting: Sighting) -> Origin:
     workers = live.context.workers
-    body = await workers.run(_reversed, live.state.body, sighting)
     try:
-        prepared = await live.context.prepare(body)
+        prepared = await live.context.prepare(await workers.run(_reversed, live.state.body, sighting))
     except InputError as error:
         if not error.field.startswith("releases"):
             raise
-        raise InputError("geometry", error.cause.replace("release", "slick"), error.remedy) from None
+        field = "time" if error.field.endswith("start") else "geometry"
+        raise InputError(field, error.cause.replace("release", "slick"), error.remedy) from None
     return await workers.run(_origin, prepared, sighting, workers.ensembles)
 
 
@@ -79,7 +79,7 @@ def _origin(prepared: Prepared, sighting: Sighting, executor: Executor) -> Origi
     warnings = world.model.flow.notices(scenario.start_s, world.time_s(seen), x_m, y_m)
     if (lost := np.mean([cloud.status == OUTSIDE for cloud in clouds])) > 0.02:
         warnings.append(
-            f"There is a {lost:.0%} chance that the oil came from outside the box, which this map omits."
+            f"There is a {100 * lost:.0f} % chance that it came from outside the box, which this map omits."
         )
     return Origin.model_validate(
         risk.located(presence.grid, scenario.frame, maps.cells)

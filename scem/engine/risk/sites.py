@@ -42,6 +42,9 @@ class Exposure:
         self, area: shapely.Geometry, coast: Coast, threshold_m3: float = 0.0, submerged: bool = False
     ) -> None:
         """`area` is in frame metres."""
+        self._is_clipped = not coast.grid.outline.covers(area)
+        if self._is_clipped and area.intersects(coast.grid.outline):
+            area = shapely.make_valid(area) & coast.grid.outline
         self._area, self._coast, self._threshold_m3 = area, coast, threshold_m3
         self._statuses = ON_SURFACE + ASHORE + UNDER * submerged
         self._before: Sequence[Particles] = ()
@@ -76,7 +79,7 @@ class Exposure:
     def notices(self) -> list[str]:
         """Reasons other than the oil's path that the risk may be low."""
         coast = self._coast
-        if not coast.grid.outline.covers(self._area):
+        if self._is_clipped:
             return ["The area reaches outside the bounding box, where oil is not followed."]
         if coast.is_land(*shapely.get_coordinates(self._area).T).all():
             grid, inside = self._mask
@@ -98,7 +101,8 @@ class Exposure:
             math.ceil((north - south) / cell_m),
         )
         x_m, y_m = np.meshgrid(grid.x_m, grid.y_m)
-        inside = shapely.contains_xy(self._area.buffer(cell_m / 2, quad_segs=2), x_m, y_m)
+        # Over half a diagonal, so that no sliver falls between the centres of cells.
+        inside = shapely.contains_xy(self._area.buffer(0.73 * cell_m, quad_segs=4), x_m, y_m)
         if self._coast.is_land(x_m[inside], y_m[inside]).any():
             widened = self._area.buffer(1.5 * self._coast.grid.dx_m + cell_m / 2, quad_segs=2)
             beside_land = self._coast.clearance_cells[self._coast.grid.cell(x_m, y_m)] == 1

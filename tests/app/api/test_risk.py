@@ -139,6 +139,7 @@ def test_the_first_release_is_traced_upstream_to_before_the_incident(sure):
         ("/sites", {"id": "far", "geometry": area(22.1, 14.1, 22.2, 14.2)}, "geometry"),
         ("/probability", {"geometry": area(114, 22.1, 114.1, 22.2), "start": at(2), "end": at(1)}, "start"),
         ("/backtrack", {"age_h": 2, "time": at(0), "geometry": area(10, 10, 11, 11)}, "geometry"),
+        ("/backtrack", {"age_h": 9, "time": "1900-01-01T01:00:00Z", "geometry": across(1, 2)}, "time"),
         ("/backtrack", {"age_h": 2, "min_age_h": 3}, "min_age_h"),
     ],
 )

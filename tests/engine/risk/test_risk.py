@@ -77,6 +77,13 @@ def test_a_small_site_is_oiled_by_oil_that_passes_between_two_times():
     assert exposed(shapely.box(1450, -20, 1500, 20), runs, threshold_m3=60).risk().chances.probability[0] == 0
 
 
+def test_a_speck_of_a_site_is_not_lost_and_one_far_larger_than_the_box_keeps_its_edge():
+    runs = [(hour, [cloud_at([(1000 * hour, 0)])]) for hour in range(3)]
+    assert exposed(shapely.box(1500, 0, 1500.01, 0.01), runs).risk().chances.probability[0] == 1
+    vast = exposed(shapely.box(4000, -5e6, 5e6, 5e6), runs)
+    assert vast.risk().chances.probability[0] == 0 and "outside the bounding box" in vast.notices()[0]
+
+
 BOX = box(0, 20)
 BEACH = coast(BOX, lambda x, y: x > 5000)
 
