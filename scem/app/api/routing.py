@@ -20,7 +20,7 @@ from scem.app.live.service import Service
 from scem.app.refusals import TooLargeError
 from scem.app.schemas.base import parse_json
 from scem.app.schemas.tokens import TokenInfo
-from scem.app.storage.disk import disk_faults_explained
+from scem.app.storage.disk import disk_faults_explained, require_room
 from scem.errors import InputError
 
 _SMALL_BYTES = 64 * 2**10
@@ -72,6 +72,7 @@ async def uploaded(request: Request, most_bytes: int | None = None) -> AsyncIter
             async for chunk in _limited(request, most_bytes or service.config.upload_bytes):
                 pending += chunk
                 if len(pending) >= _WRITE_BYTES:
+                    require_room(path.parent, len(pending))
                     await asyncio.to_thread(file.write, pending)
                     pending.clear()
             file.write(pending)

@@ -2,10 +2,12 @@
 
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from scem.app import limits
 from scem.app.refusals import UnavailableError
 
 
@@ -16,6 +18,12 @@ def disk_faults_explained() -> Iterator[None]:
     except OSError as error:
         cause = f"The disk failed: {error.strerror or type(error).__name__}."
         raise UnavailableError("storage", cause, "Free some disk space, then try again.") from error
+
+
+def require_room(folder: Path, size: int) -> None:
+    """A file must not take the last of the disk, which the measurement log needs."""
+    if shutil.disk_usage(folder).free < size + limits.DISK_RESERVE_BYTES:
+        raise UnavailableError("storage", "The disk is nearly full.", "Free some space, then try again.")
 
 
 def settle(draft: Path, final: Path) -> None:

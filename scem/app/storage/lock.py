@@ -11,6 +11,8 @@ from scem.app.storage.database import Database
 from scem.errors import InputError
 
 _ADVISORY_KEY = int.from_bytes(b"scem")
+# Otherwise a server that lost power would hold the lock on a remote database for two hours.
+_KEEPALIVES = {"idle": 10, "interval": 5, "count": 3}
 _REMEDY = "Stop that server first, or give this one its own data."
 
 
@@ -44,6 +46,8 @@ class ServerLock:
             return
         try:
             self._session = self._session or self._database.engine.connect()
+            for name, value in _KEEPALIVES.items():
+                self._session.exec_driver_sql(f"SET tcp_keepalives_{name} = {value}")
             held = self._session.scalar(sa.select(sa.func.pg_try_advisory_lock(_ADVISORY_KEY)))
             self._session.commit()
         except sa.exc.SQLAlchemyError as error:

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 from scem.app import limits
 from scem.app.refusals import TooLargeError
 from scem.app.schemas.base import parse_json
+from scem.app.storage.disk import require_room
 from scem.errors import InputError
 
 Item = TypeVar("Item")
@@ -65,6 +66,7 @@ class Reader:
 
     def file(self, id: str, path: Path) -> None:
         with self._open(f"files/{id}") as member, path.open("wb") as copy:
+            require_room(path.parent, self._archive.getinfo(f"files/{id}").file_size)
             shutil.copyfileobj(member, copy)
 
     def _open(self, name: str) -> io.BufferedReader:

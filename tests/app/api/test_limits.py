@@ -1,24 +1,30 @@
 """Each limit is passed on a server whose memory is capped, and must be refused in time."""
 
+import contextlib
 import io
 import json
 import math
+import shutil
 import zipfile
 
 import pytest
-from websockets.exceptions import ConnectionClosed
+from websockets.exceptions import ConnectionClosed, InvalidStatus
 
+from scem.app.refusals import UnavailableError
+from scem.app.storage.disk import require_room
 from tests.app.serving import LAT, LON, Server, at, bearer, body, good, reading, receive, refused, release
 
 # Not a target for speed: work that the limit failed to stop would take far longer, or all the memory.
 TIME_CAP_S = 20
 MEMORY_CAP = "import resource; resource.setrlimit(resource.RLIMIT_DATA, (3 * 2**30, 3 * 2**30))"
+# The counts are lowered, since reaching the real ones would take minutes.
+FEWER = "from scem.app import limits; limits.INCIDENTS = limits.RECORDS_PER_KIND = 2; limits.SOCKETS = 4"
 
 
 @pytest.fixture(scope="module")
 def capped(tmp_path_factory):
     settings = {"upload_bytes": 2**20, "unpacked_bytes": 2**25, "rate_per_s": 20}
-    with Server(tmp_path_factory.mktemp("capped"), MEMORY_CAP, **settings) as server:
+    with Server(tmp_path_factory.mktemp("capped"), f"{MEMORY_CAP}\n{FEWER}", **settings) as server:
         incident = server.create()
         incident.enlist()
         incident.get("/forecast")
@@ -103,6 +109,23 @@ def test_a_huge_socket_message_closes_only_that_socket(capped):
             receive(socket, "never")
         other.send(json.dumps(reading(1)))
         assert receive(other, "ack", "error")["status"] == "accepted"
+
+
+def test_incidents_records_and_sockets_are_counted(capped):
+    capped.server.create()
+    assert "limit" in refused(capped.server.http.post("/v1/incidents", json=body()), 409)["cause"]
+    capped.enlist("second")
+    third = {"id": "third", "kind": "buoy", "lon": LON, "lat": LAT}
+    assert "limit" in refused(capped.call("POST", "/platforms", json=third), 409)["cause"]
+    with pytest.raises(InvalidStatus, match="429"), contextlib.ExitStack() as stack:
+        for _ in range(6):
+            stack.enter_context(capped.socket("/ingest"))
+
+
+def test_a_file_may_not_take_the_last_of_the_disk(tmp_path):
+    require_room(tmp_path, 1)
+    with pytest.raises(UnavailableError, match="nearly full"):
+        require_room(tmp_path, shutil.disk_usage(tmp_path).total)
 
 
 def test_a_token_past_its_rate_is_told_to_wait_and_others_are_not(capped):
