@@ -48,4 +48,14 @@ def completed(document: dict[str, Any]) -> dict[str, Any]:
             operation["responses"]["503"] = {"description": "Not possible now: try again"} | _PROBLEM
             if policy.is_guarded(path):
                 operation["security"] = [{"token": []}]
+    _tuples_as_lists(document)
     return document
+
+
+def _tuples_as_lists(node: Any) -> None:
+    """Several validators and client generators misread `prefixItems`. The lengths are stated anyway."""
+    if isinstance(node, dict) and (kinds := node.pop("prefixItems", None)):
+        distinct = [kind for index, kind in enumerate(kinds) if kind not in kinds[:index]]
+        node["items"] = {"anyOf": distinct} if len(distinct) > 1 else distinct[0]
+    for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
+        _tuples_as_lists(child)

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+from tests.app.forcing_files import write_currents
 from tests.app.serving import TOKEN, good, reading
 
 EXAMPLES = os.environ.get("SCEM_TEST_FUZZ_EXAMPLES", "4")
@@ -19,6 +20,7 @@ SPARED = (
 
 
 def test_no_generated_request_gets_a_server_error_or_an_undocumented_reply(server, incident, tmp_path):
+    good(server.http.post("/v1/forcing", content=write_currents(tmp_path / "c.nc", 0.1, 0).read_bytes()))
     incident.enlist("uav1", "uav", max_speed_m_s=20)
     incident.post("/measurements", [reading(1, platform="uav1")])
     incident.advance(1)
@@ -39,5 +41,5 @@ def test_no_generated_request_gets_a_server_error_or_an_undocumented_reply(serve
         result = subprocess.run(
             chosen, cwd=tmp_path, env=os.environ | {"NO_PROXY": "*"}, capture_output=True, text=True
         )
-        assert result.returncode == 0, result.stdout[-6000:] + result.stderr[-2000:]
+        assert result.returncode == 0, result.stdout[-12000:] + result.stderr[-2000:]
     assert "failed" not in {item["status"] for item in good(server.http.get("/v1/incidents"))["items"]}
