@@ -27,8 +27,9 @@ class Modes(NamedTuple):
 
 
 # The columns of `Correction.knots` that follow the modal coefficients, counted from the end.
-DRIFT_EAST_M_S, DRIFT_NORTH_M_S, LOG_WAVE_HEIGHT, LOG_WAVE_PERIOD, WAVE_TURN_RAD = range(-5, 0)
-EXTRA_COLUMNS = 5
+EXTRA_COLUMNS = 7
+DRIFT_EAST_M_S, DRIFT_NORTH_M_S, LOG_WAVE_HEIGHT, LOG_WAVE_PERIOD, WAVE_TURN_RAD = range(-7, -2)
+KNOWN_HEIGHT_M, KNOWN_PERIOD_S = -2, -1
 
 
 class Correction(NamedTuple):
@@ -36,7 +37,8 @@ class Correction(NamedTuple):
 
     A row of `knots` (float32) holds the coefficients of the `regional` and `local` current modes and
     of the `wind` modes, then a uniform drift added to all oil, the logarithms of factors on wave
-    height and period, and an anticlockwise turn of the waves.
+    height and period, an anticlockwise turn of the waves, and the model's height and period that those
+    three were measured against.
     """
 
     regional: Modes

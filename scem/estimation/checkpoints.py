@@ -11,7 +11,7 @@ from scem.engine.oil.particles import Particles
 from scem.estimation.filter.kalman import Belief
 from scem.estimation.filter.layout import DAY_S, STATES
 from scem.estimation.filter.sizes import Sizes
-from scem.estimation.hindsight import Pass
+from scem.estimation.hindsight import FURTHEST_BACK_S, Pass
 from scem.estimation.replay import Replay
 from scem.estimation.sensors.drifters import Fix, Trail
 from scem.estimation.sensors.trust import Record, Tally
@@ -46,7 +46,8 @@ def save(replay: Replay, digests: dict[int, str]) -> dict[str, np.ndarray]:
     kept = {
         (index, step): state
         for (index, step), state in replay.checkpoints.items()
-        if step == replay.reached or (step % day == 0 and replay.reached - step <= 2 * day)
+        if step == replay.reached
+        or (step % day == 0 and (replay.reached - step - day) * replay.world.step_s <= FURTHEST_BACK_S)
     }
     arrays: dict[int, tuple[int, np.ndarray]] = {}
     tree = _flatten((tuple(replay.passes), replay.reached, kept, digests), arrays)

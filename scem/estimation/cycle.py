@@ -15,13 +15,13 @@ from scem.estimation.modes.basis import NEST_HOP_M, nest_key
 from scem.estimation.sensors.flow import assimilate_flow
 from scem.estimation.sensors.placed import Placed
 from scem.estimation.sensors.readings import ANEMOMETER
-from scem.estimation.sensors.waves import wave_error
+from scem.estimation.sensors.waves import SeaState, wave_error
 from scem.estimation.slick import motion, moving
 from scem.estimation.slick.outlines import assimilate_outlines
 from scem.estimation.slick.parts import Parts
 from scem.estimation.slick.sightings import assimilate_oil
 from scem.estimation.state import Drifted, Leg, State
-from scem.estimation.verdicts import VERDICTS, WAVES, Code
+from scem.estimation.verdicts import OIL, VERDICTS, WAVES, Code
 from scem.estimation.world import World, steered
 
 RELEASE_SIGMA_M = 150.0
@@ -65,7 +65,6 @@ def analyse(world: World, prior: State, batch: Batch, this: Pass) -> State:
     seen |= assimilate_outlines(world, state, batch.outlines, drift_m_s)
     if seen or not this.looks_back(state.step):
         moving.settle(world, state)
-    state.moved_m = np.nan_to_num(state.centre_m - prior.centre_m)
     if seen:
         state.sightings_s, state.misses = (*state.sightings_s, time_s), ()
     state.jolt_m = state.jolt_m + state.moved_m
@@ -74,7 +73,9 @@ def analyse(world: World, prior: State, batch: Batch, this: Pass) -> State:
 
     if len(batch.rows):
         state.codes[state.step] = placed.codes
-    if batch.outlines or np.isin(placed.codes, _USED).any():
+    _report_misplaced(world, state, placed, batch)
+    outline_codes = [state.outline_codes[outline.id] for outline in batch.outlines]
+    if len(readings) or np.isin(np.append(placed.codes[:, [WAVES, OIL]], outline_codes), _USED).any():
         state.first_used_s = min(state.first_used_s, time_s)
     return state
 
@@ -134,7 +135,7 @@ def _drift_m_s(world: World, state: State) -> np.ndarray:
     """The slick's velocity, by which readings made later in a step are taken back to its start."""
     if not state.parts.size:
         return np.zeros(2)
-    now = Drifted(state.nest, world.dynamics.controls(state.belief.mean)[None], state.sea.mean[None])
+    now = Drifted(state.nest, world.dynamics.controls(state.belief.mean)[None], state.sea.ahead())
     x_m, y_m = state.parts.centre_m.T
     here = world.model.conditions(x_m, y_m, world.time_s(state.step), *steering(world, state.step, now))
     return state.parts.share @ here.oil_drift
@@ -160,17 +161,31 @@ def _assimilate_waves(world: World, state: State, placed: Placed) -> None:
     controls = world.dynamics.controls(state.belief.mean)[None]
     for stretch in placed.stretches(WAVES, 2):
         row = stretch[len(stretch) // 2]
-        x_m, y_m = placed.xy_m[row, :, None]
-        plain = world.model.conditions(
-            x_m,
-            y_m,
-            placed.rows["time_s"][row],
-            *steering(world, state.step, Drifted(state.nest, controls, np.zeros((1, 3)))),
+        (x_m, y_m), reading = placed.xy_m[row], placed.rows[row]
+        plain, corrected = (
+            world.model.conditions(
+                x_m,
+                y_m,
+                reading["time_s"],
+                *steering(world, state.step, Drifted(state.nest, controls, sea.ahead())),
+            )
+            for sea in (SeaState(), state.sea)
         )
-        state.sea, innovation, chi_squared = state.sea.updated(wave_error(placed.rows[row], plain))
+        error = wave_error(
+            reading["wave_height_m"], reading["wave_period_s"], reading["wave_from_deg"], plain
+        )
+        state.sea, innovation, chi_squared = state.sea.rebased(plain, corrected).updated(error)
         state.count((placed.platform(stretch), WAVES), innovation, chi_squared, used=not state.sea.rejections)
         placed.codes[stretch, WAVES] = Code.THINNED
         placed.codes[row, WAVES] = Code.OUTLIER if state.sea.rejections else Code.USED
+
+
+def _report_misplaced(world: World, state: State, placed: Placed, batch: Batch) -> None:
+    outlines = [state.outline_codes[outline.id] for outline in batch.outlines]
+    for code, where in ((Code.OUTSIDE, "outside the bounding box"), (Code.ON_LAND, "on land")):
+        if (placed.codes == code).any() or code in outlines:
+            text = f"Some measurements of the last 12 hours lay {where}, and were not used."
+            state.notify(world.time_s(state.step), code.name, text)
 
 
 def _age(world: World, state: State, drift_m: np.ndarray) -> None:
@@ -181,7 +196,14 @@ def _age(world: World, state: State, drift_m: np.ndarray) -> None:
         )
         for looks in (state.misses, state.strays)
     )
-    state.notices = tuple(notice for notice in state.notices if time_s - notice.time_s < LOOKS_KEPT_S)
+    state.notices = {
+        kind: each for kind, each in state.notices.items() if time_s - each.time_s < LOOKS_KEPT_S
+    }
+    if state.parts.size:
+        variance_m2 = state.belief.covariance.diagonal()[layout.SHIFT].reshape(-1, 6)[: state.parts.size, :2]
+        state.drift_sigma_m_s = float(np.sqrt(state.parts.share @ variance_m2.mean(axis=1))) / (
+            time_s - world.start_s
+        )
     if state.readings and time_s - state.readings[0]["time_s"][0] > READINGS_KEPT_S:
         state.readings = state.readings[1:]
     if len(state.sightings_s) > 1 and time_s - state.sightings_s[1] > FURTHEST_BACK_S + DAY_S:

@@ -120,7 +120,7 @@ class Estimate:
         else:
             lag_s = time_s - self.world.time_s(step)
             controls = self.world.dynamics.controls(self.state.belief.mean, lag_s)
-            drifted = Drifted(self.state.nest, controls[None], self.state.sea.ahead(np.array([lag_s])))
+            drifted = Drifted(self.state.nest, controls[None], self.state.sea.ahead(lag_s))
         return self.model.conditions(x_m, y_m, time_s, *cycle.steering(self.world, step, drifted), depth_m)
 
     def flow(self, lon: ArrayLike, lat: ArrayLike, time_s: float) -> Flow:

@@ -8,10 +8,9 @@ import numpy as np
 from scem.estimation.filter.layout import LOG_THICKNESS
 from scem.estimation.sensors.trust import FAULTS
 from scem.estimation.state import State
-from scem.estimation.verdicts import READING_NAMES, Code
+from scem.estimation.verdicts import READING_NAMES
 
-MOST_NOTICES = 3
-REJECTIONS_OF_NOTE, RECENT_STEPS = 4, 4
+REJECTIONS_OF_NOTE = 4
 THICKNESS_RATIO_OF_NOTE = 4.0
 MISSES_OF_NOTE, LOST_AFTER_S = 12, 2 * 3600.0
 
@@ -63,7 +62,7 @@ def _faults(state: State) -> dict[int, str]:
 
 
 def estimator_warnings(state: State, names: Mapping[int, str], now_s: float) -> list[str]:
-    warnings = list(dict.fromkeys(notice.text for notice in reversed(state.notices)))[:MOST_NOTICES]
+    warnings = [notice.text for notice in sorted(state.notices.values(), reverse=True)]
     warnings += [f"Platform {names[key]} is not believed. {reason}" for key, reason in _faults(state).items()]
     warnings += [
         f"Platform {names[platform]}'s last {record.rejections} {READING_NAMES[reading]} readings were all "
@@ -71,9 +70,6 @@ def estimator_warnings(state: State, names: Mapping[int, str], now_s: float) -> 
         for (platform, reading), record in state.records.items()
         if record.fault is None and record.rejections >= REJECTIONS_OF_NOTE
     ]
-    lately = [codes for step, codes in state.codes.items() if state.step - step < RECENT_STEPS]
-    if outside := sum(int((codes == Code.OUTSIDE).any(axis=1).sum()) for codes in lately):
-        warnings.append(f"{outside} recent measurements lay outside the bounding box, and were not used.")
     if not state.parts.size:
         return warnings
     ratio = float(np.exp(state.parts.share @ state.belief.mean[LOG_THICKNESS][: state.parts.size]))

@@ -16,7 +16,7 @@ from scem.estimation.filter.dynamics import steady_variance
 from scem.estimation.filter.layout import DAY_S, HOUR_S
 from scem.estimation.filter.learning import learn
 from scem.estimation.filter.sizes import Sizes
-from scem.estimation.sensors.readings import READING
+from scem.estimation.sensors.readings import READING, READING_OF
 from scem.estimation.slick.motion import WIND_DRIFT
 from scem.estimation.state import Leg, Sensor, State
 from scem.estimation.world import World
@@ -99,8 +99,9 @@ def _first_step(world: World, step: int, state: State) -> int:
 
 def _sound_readings(state: State, suspects: dict[Sensor, float]) -> np.ndarray:
     readings = np.concatenate([np.zeros(0, READING), *state.readings])
-    for (platform, _), since_s in suspects.items():
-        readings = readings[(readings["platform"] != platform) | (readings["time_s"] <= since_s)]
+    for (platform, reading), since_s in suspects.items():
+        own = (readings["platform"] == platform) & (readings["source"] == READING_OF.index(reading))
+        readings = readings[~own | (readings["time_s"] <= since_s)]
     return readings
 
 

@@ -1,12 +1,13 @@
 """The runs behind a forecast: the best estimate, and ensembles drawn from the prior or the posterior."""
 
+import itertools
 from concurrent.futures import Executor
 from functools import cached_property
 
 import numpy as np
 
 from scem.engine.correction import Correction
-from scem.engine.ensemble import Member
+from scem.engine.ensemble import Member, advance_members
 from scem.engine.model import Parameters
 from scem.estimation.filter import layout
 from scem.estimation.filter.dynamics import steady_variance
@@ -21,6 +22,11 @@ from scem.estimation.world import World, steered
 # However few members are asked for, the 90 % bound rests on this many.
 FEWEST_FOR_BOUND = 16
 THINNED_PARTICLES = 200
+MOSTLY_AFLOAT = 0.9
+# The posterior takes its modes and learned sizes as exact, and so is a little too sure.
+INFLATION = 1.2
+# Members that drift again from the release carry fewer particles once it is over this many steps ago.
+REDRIFTED_STEPS = 96
 
 
 class FreeRuns:
@@ -86,14 +92,54 @@ def deviations(world: World, state: State, count: int) -> np.ndarray:
 
 def posterior_run(world: World, state: State, executor: Executor | None) -> Timeline:
     count = max(world.scenario.members, FEWEST_FOR_BOUND)
-    draws = deviations(world, state, count)
+    draws = INFLATION * deviations(world, state, count)
     states = (state.belief.mean[:, None] + draws)[:RHYTHM_STATES]
-    members = []
-    for index, (controls, shifts_m) in enumerate(
-        zip(world.dynamics.controls(states).T, draws[SHIFT].T, strict=True), 1
-    ):
-        particles = shifted(world.model, state.particles, state.parts, shifts_m)
-        if abs(log_factor := world.log_volume(controls) - state.log_volume) > 1e-3:
-            particles = world.model.rescale(particles, float(np.exp(log_factor)))
-        members.append(Member(particles, steered(Parameters(index), controls), Correction.none()))
-    return Timeline(world, members, Errors(state.step, states, state.sizes, state.nest, state.sea), executor)
+    controls = world.dynamics.controls(states).T
+    sizes = state.sizes._replace(sigmas=INFLATION * state.sizes.sigmas)
+    if state.sightings_s or state.particles.afloat.sum() > MOSTLY_AFLOAT * state.particles.released.sum():
+        members = [
+            _shifted_member(world, state, index, *each)
+            for index, each in enumerate(zip(controls, draws[SHIFT].T, strict=True), 1)
+        ]
+    else:
+        members = _members_from_release(world, state, controls, executor)
+    return Timeline(world, members, Errors(state.step, states, sizes, state.nest, state.sea), executor)
+
+
+def _shifted_member(
+    world: World, state: State, index: int, controls: np.ndarray, shifts_m: np.ndarray
+) -> Member:
+    particles = shifted(world.model, state.particles, state.parts, shifts_m)
+    if abs(log_factor := world.log_volume(controls) - state.log_volume) > 1e-3:
+        particles = world.model.rescale(particles, float(np.exp(log_factor)))
+    return Member(particles, steered(Parameters(index), controls), Correction.none())
+
+
+def _members_from_release(
+    world: World, state: State, controls: np.ndarray, executor: Executor | None
+) -> list[Member]:
+    """Until oil is seen, a best estimate that has stranded or left the box says little of the true slick.
+
+    So each member drifts from its own release, on the corrected flow and a steady error of its own.
+    """
+    model, scenario = world.model, world.scenario
+    count = max(
+        round(scenario.particles * min(1, REDRIFTED_STEPS / (state.step + 1))),
+        min(scenario.particles, THINNED_PARTICLES),
+    )
+    drawn = [steered(model.draw(index), each) for index, each in enumerate(controls, 1)]
+    members = [Member(model.seed(each, count), each, Correction.none()) for each in drawn]
+    errors_m_s = state.drift_sigma_m_s * paired_normals([scenario.seed, 3], 2, len(members)).T
+    for nest, run in itertools.groupby(range(state.step), lambda step: state.past[step].nest):
+        steps = list(run)
+        knots = np.array([state.past[step].controls[0] for step in steps])
+        knots[:, layout.DRIFT] += [state.course[step].moved_m / world.step_s for step in steps]
+        waves = np.array([state.past[step].waves[0] for step in steps])
+        for index, error_m_s in enumerate(errors_m_s):
+            own = knots.copy()
+            own[:, layout.DRIFT] += error_m_s
+            members[index] = members[index]._replace(correction=world.correction(nest, steps[0], own, waves))
+        members = advance_members(
+            model, members, world.time_s(steps[0]), world.time_s(steps[-1] + 1), executor
+        )
+    return members

@@ -14,7 +14,7 @@ Progress = Callable[[float], None]
 """Told the time that has been reached."""
 
 # Checkpoints up to each age are kept this far apart. Older ones are a week apart.
-_THINNING_S = ((HOUR_S / 2, 1.0), (3 * HOUR_S, HOUR_S), (DAY_S, 6 * HOUR_S), (7 * DAY_S, DAY_S))
+_THINNING_S = ((HOUR_S / 2, HOUR_S / 6), (3 * HOUR_S, HOUR_S), (DAY_S, 6 * HOUR_S), (7 * DAY_S, DAY_S))
 
 
 @dataclass(eq=False)

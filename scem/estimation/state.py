@@ -72,7 +72,8 @@ class State:
     """Clean water found since oil was last seen."""
     strays: tuple[Look, ...] = ()
     """Oil reported far from the slick, and not yet confirmed."""
-    notices: tuple[Notice, ...] = ()
+    notices: dict[str, Notice] = field(default_factory=dict)
+    """The latest of each kind."""
 
     codes: dict[int, np.ndarray] = field(default_factory=dict)
     """By step, the verdict on each reading of each row of its batch."""
@@ -80,7 +81,9 @@ class State:
     past: tuple[Drifted, ...] = ()
     course: tuple[Leg, ...] = ()
     moved_m: np.ndarray = field(default_factory=lambda: np.zeros(2))
-    """How far this step's analysis moved the slick."""
+    """How far this step's analysis moved all of the slick."""
+    drift_sigma_m_s: float = 0.0
+    """The slick's uncertainty in position over its age, when last any of it floated."""
 
     first_used_s: float = math.inf
     upset: bool = False
@@ -95,6 +98,7 @@ class State:
             records=dict(self.records),
             tallies=dict(self.tallies),
             trails=dict(self.trails),
+            notices=dict(self.notices),
             codes=dict(self.codes),
             outline_codes=dict(self.outline_codes),
         )
@@ -108,6 +112,9 @@ class State:
     def centre_m(self) -> np.ndarray:
         """Of the floating oil, or NaN."""
         return self.parts.share @ self.parts.centre_m if self.parts.size else np.full(2, np.nan)
+
+    def notify(self, time_s: float, kind: str, text: str) -> None:
+        self.notices[kind] = Notice(time_s, text)
 
     def count(self, sensor: Sensor, innovation: np.ndarray, chi_squared: float, used: bool) -> None:
         self.tallies[sensor] = self.tallies.get(sensor, Tally()).counting(

@@ -19,7 +19,7 @@ from scem.estimation.world import World
 BLOCK_STEPS = 24
 DOUBT_EVERY_S = 7200.0
 RECENT_SNAPSHOTS = 4
-DAILY_SNAPSHOTS_UP_TO = 200_000  # particles in all
+DAILY_SNAPSHOTS_UP_TO = 200_000  # particles in all. Past this, only the last two days' are kept.
 
 
 class Errors(NamedTuple):
@@ -62,7 +62,7 @@ def wander(
                 [world.scenario.seed, 1, step], len(live), states.shape[1]
             )
         knots[taken + 1] = dynamics.controls(states)
-    sea = errors.sea._replace(mean=errors.sea.ahead(np.array([steps * world.step_s]))[0])
+    sea = errors.sea._replace(mean=errors.sea.ahead(steps * world.step_s)[0, :3])
     return knots.transpose(2, 0, 1), errors._replace(step=errors.step + steps, states=states, sea=sea)
 
 
@@ -79,7 +79,7 @@ class Timeline:
         self._block: tuple[int, list[Correction]] = (-1, [])
         self._kept = {errors.step: [member.particles for member in members]}
         self._recent: dict[int, list[Particles]] = {}
-        self._keeps_days = sum(len(member.particles.x_m) for member in members) <= DAILY_SNAPSHOTS_UP_TO
+        self._is_large = sum(len(member.particles.x_m) for member in members) > DAILY_SNAPSHOTS_UP_TO
         self._lock = threading.Lock()
 
     def at(self, time_s: float) -> list[Particles]:
@@ -92,8 +92,10 @@ class Timeline:
             while step < goal:
                 stop = min(goal, step + BLOCK_STEPS - (step - self._first_step) % BLOCK_STEPS)
                 clouds, step = self._advance(clouds, step, world.time_s(stop)), stop
-                if self._keeps_days and (step - max(self._kept)) * world.step_s >= DAY_S:
+                if (step - max(self._kept)) * world.step_s >= DAY_S:
                     self._kept[step] = clouds
+                    if self._is_large and len(self._kept) > 3:
+                        del self._kept[sorted(self._kept)[1]]
             self._recent.pop(goal, None)
             self._recent = dict([*self._recent.items(), (goal, clouds)][-RECENT_SNAPSHOTS:])
             return self._advance(clouds, goal, time_s) if time_s > world.time_s(goal) + 1e-3 else clouds

@@ -40,7 +40,9 @@ VERDICTS = {
     Code.WIDENED: Verdict(
         "used", "The model was far from it and was judged wrong, so its error was widened."
     ),
-    Code.FIRST_FIX: Verdict("used", "It starts a stretch of track: the next fix gives a velocity."),
+    Code.FIRST_FIX: Verdict(
+        "used", "It starts a stretch of track: the next fix, if within 12 hours, gives a velocity."
+    ),
     Code.MOVED_SLICK: Verdict("used", "Oil was found where none was forecast, so the slick was moved there."),
     Code.RESEEDED: Verdict(
         "used", "Oil was found where none was forecast, so part of the slick was put there."

@@ -50,7 +50,7 @@ class World:
     def correction(
         self, nest: NestKey | None, step: int, controls: np.ndarray, waves: np.ndarray
     ) -> Correction:
-        """From `controls[knot, control]` and `waves[knot, 3]`, a knot to each step.
+        """From `controls[knot, control]` and `waves[knot, 5]`, a knot to each step.
 
         With no nest, no local modes.
         """

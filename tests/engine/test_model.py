@@ -187,7 +187,7 @@ def uniform_modes(grid, *vectors):
 
 def test_a_correction_moves_oil_by_the_integral_of_its_coefficients():
     sea, grid = model(physics=STILL, particles=5), Grid(-1e5, -1e5, 1e5, 1e5, 2, 2)
-    knots = np.zeros((2, 8), np.float32)
+    knots = np.zeros((2, 10), np.float32)
     knots[1, 0], knots[:, 1], knots[:, 2], knots[:, 4] = 0.4, 0.1, 5, -0.05
     modes = uniform_modes(grid, (1, 0)), uniform_modes(grid, (0, 1)), uniform_modes(grid, (1, 0))
     east_m, north_m = after(sea, 2, correction=Correction(*modes, START, HOUR, knots)).centroid()
@@ -199,7 +199,7 @@ def test_local_modes_finer_than_the_flow_grid_reach_the_oil():
     jet = Grid(-4000, -4000, 800, 800, 10, 10)
     vectors = np.zeros((10, 10, 2, 1), np.float32)
     vectors[4:6, 1:-1, 0] = 0.2
-    knots = np.array([[1, 0, 0, 0, 0, 0]], np.float32)
+    knots = np.array([[1, 0, 0, 0, 0, 0, 0, 0]], np.float32)
     correction = Correction(Modes.none(), Modes(jet, vectors), Modes.none(), START, 1.0, knots)
     east_m, _ = after(model(physics=STILL, particles=5), 2, correction=correction).centroid()
     assert east_m == pytest.approx(0.2 * 2 * HOUR, rel=0.05)
@@ -210,7 +210,7 @@ def test_a_correction_or_parameter_that_is_not_finite_is_an_error_and_not_an_ans
     with pytest.raises(NumericalError):
         sea.advance(sea.seed(), START, START + HOUR, Parameters(extra_windage=np.nan))
     with pytest.raises(NumericalError):
-        after(busy(), 1, correction=Correction.none()._replace(knots=np.full((1, 5), np.nan, np.float32)))
+        after(busy(), 1, correction=Correction.none()._replace(knots=np.full((1, 7), np.nan, np.float32)))
 
 
 def test_members_draw_from_table_2_and_may_start_before_the_stated_time():

@@ -106,6 +106,21 @@ def test_oil_that_the_wrong_flow_stranded_floats_again():
     assert estimate.forecast(estimate.now_s).budget_m3["stranded"] < 5
 
 
+def test_a_reading_that_says_nothing_of_the_oil_leaves_the_chance_that_it_missed_the_shore():
+    scenario = incident(
+        coast=spills.coast(BOX, lambda x, y: np.hypot(x, y - 4000) < 1000), wind=(0, 8), members=64
+    )
+    estimates = [
+        estimated(8, reports, scenario) for reports in ([], [report("buoy", 8, (2e4, 0), wave_period_s=6.0)])
+    ]
+    without, with_it = (
+        np.mean([cloud.afloat.mean() for cloud in each.members(each.now_s)]) for each in estimates
+    )
+    assert estimates[1].forecast(estimates[1].now_s).budget_m3["stranded"] > 90
+    assert with_it == pytest.approx(without, abs=0.2)
+    assert with_it > 0.4
+
+
 def test_a_forecast_past_the_end_of_its_forcing_is_wider_and_says_so():
     def outlook(last_h):
         times_s = START + np.arange(last_h + 1) * HOUR

@@ -115,8 +115,15 @@ def _fill_waves(column: Any, rules: SeaRules, weights: np.ndarray, young: Waves,
     rest = _overridden(old, given) if old.height_m > 0 else total
     taller, longer = weights[correction.LOG_WAVE_HEIGHT], weights[correction.LOG_WAVE_PERIOD]
     if taller != 0 or longer != 0 or weights[correction.WAVE_TURN_RAD] != 0:
-        stretch, turn = np.exp(longer), profiles.rotation(weights[correction.WAVE_TURN_RAD])
-        total = Waves(total.height_m * np.exp(taller), total.period_s * stretch, total.heading * turn)
+        # A swell measured in a calm is not a factor on the next gale: a higher sea takes it as an addition.
+        known_m = min(total.height_m, weights[correction.KNOWN_HEIGHT_M])
+        known_s = min(total.period_s, weights[correction.KNOWN_PERIOD_S])
+        measured_m = known_m * np.exp(taller)
+        height_m = math.sqrt(total.height_m**2 - known_m**2 + measured_m**2)
+        share = (measured_m / height_m) ** 2
+        stretch = 1 + share * (np.exp(longer) - 1) * known_s / total.period_s
+        turn = profiles.rotation(share * weights[correction.WAVE_TURN_RAD])
+        total = Waves(height_m, total.period_s * stretch, total.heading * turn)
         rest = Waves(rest.height_m, rest.period_s * stretch, rest.heading * turn)
     young, old = waves.partition(total, young, rest)
 

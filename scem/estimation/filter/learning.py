@@ -20,7 +20,7 @@ from scem.estimation.filter.layout import (
     WIND,
     rhythms_of,
 )
-from scem.estimation.filter.sizes import TIDAL, Sizes
+from scem.estimation.filter.sizes import DRIFT_RHYTHM, TIDAL, Sizes
 from scem.estimation.modes.basis import LOCAL_WIDTHS_M, Basis
 from scem.estimation.modes.perturbations import swirl_covariance
 from scem.estimation.sensors.readings import ANEMOMETER, DRIFTER, METER, near_shore_factor
@@ -29,7 +29,7 @@ MOST_CURRENTS, MOST_WINDS = 240, 100
 # The spread, in natural logarithms, of how wrong the starting sizes are: all together, the tides
 # together, each alone.
 COMMON_SPREAD, TIDAL_SPREAD, OWN_SPREAD = 0.9, 1.2, 0.6
-LEAST_UNRESOLVED_SHARE = 0.4
+LEAST_UNRESOLVED_SHARE, LEAST_DRIFT_SHARE = 0.4, 0.5
 
 
 def learn(
@@ -55,6 +55,11 @@ def learn(
         )
         sizes.sigmas[rhythms], sizes.unresolved_m_s[sources] = fitted[: len(rhythms)], fitted[len(rhythms) :]
         controls += process.smooth(fitted, times_s)
+    # Where sensors feel little that the modes lack, the slick does too.
+    felt = readings["source"][readings["source"] != ANEMOMETER]
+    if len(felt):
+        share = (sizes.unresolved_m_s / stated.unresolved_m_s)[felt].mean()
+        sizes.sigmas[DRIFT_RHYTHM] *= max(share, LEAST_DRIFT_SHARE)
     return Sizes(
         sizes.sigmas, np.maximum(sizes.unresolved_m_s, LEAST_UNRESOLVED_SHARE * stated.unresolved_m_s)
     ), controls

@@ -56,7 +56,8 @@ class Basis:
 
     def __init__(self, scenario: Scenario, water: np.ndarray) -> None:
         self._coast = scenario.coast
-        self.centre_m = np.array(scenario.frame.project(scenario.releases[0].geometry).centroid.coords[0][:2])
+        largest = max(scenario.releases, key=lambda release: release.volume_m3)
+        self.centre_m = np.array(scenario.frame.project(largest.geometry).centroid.coords[0][:2])
         self.regional = _regional_modes(scenario.grid, water, self.centre_m)
         self.wind = _wind_modes(scenario.grid, self.centre_m)
         self.nest = functools.lru_cache(maxsize=8)(self._build_nest)

@@ -47,7 +47,7 @@ def assimilate_flow(
         # Drifters cannot tell wind from current, so they are read against the wind just found.
         controls = np.zeros((1, CONTROLS))
         controls[0, WIND] = world.dynamics.controls(state.belief.mean)[WIND]
-        windy = world.correction(None, state.step, controls, state.sea.mean[None])
+        windy = world.correction(None, state.step, controls, state.sea.ahead())
         currents += drifter_readings(placed, state.trails, world.model, windy)
     return np.concatenate([winds, take(CURRENT, currents)])
 

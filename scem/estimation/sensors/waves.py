@@ -6,6 +6,7 @@ Its state is the logarithm of a factor on wave height, the same for period, and 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scem.engine.model import Conditions
 from scem.estimation.sensors.trust import GATE
@@ -22,10 +23,22 @@ class SeaState(NamedTuple):
     mean: np.ndarray = np.zeros(3)
     covariance: np.ndarray = np.diag(SIGMAS**2)
     rejections: int = REJECTIONS_TO_RESET
+    against: tuple[float, float] = (0.0, 0.0)
+    """The model's own height and period at the last reading."""
 
-    def ahead(self, lag_s: np.ndarray) -> np.ndarray:
-        """The expected state `[lag, 3]`."""
-        return np.outer(np.exp(-lag_s / MEMORY_S), self.mean)
+    def ahead(self, lag_s: ArrayLike = 0.0) -> np.ndarray:
+        """`[lag, 5]`: the expected state, and what it is measured against."""
+        expected = np.outer(np.exp(-np.divide(lag_s, MEMORY_S)), self.mean)
+        return np.column_stack([expected, np.tile(self.against, (len(expected), 1))])
+
+    def rebased(self, plain: Conditions, corrected: Conditions) -> "SeaState":
+        """The same corrected sea, as an error of the model's sea here and now."""
+        mean = wave_error(
+            corrected.wave_height_m[0], corrected.wave_period_s[0], corrected.wave_from_deg[0], plain
+        )
+        return self._replace(
+            mean=mean, against=(float(plain.wave_height_m[0]), float(plain.wave_period_s[0]))
+        )
 
     def predicted(self, step_s: float) -> "SeaState":
         from filterpy.kalman import predict  # Half a second to import, which start-up can do without.
@@ -51,14 +64,13 @@ class SeaState(NamedTuple):
             covariance = covariance + np.diag(innovation**2)
         observed, noise = (self.mean + innovation)[measured], np.diag(SENSOR_SIGMAS[measured] ** 2)
         mean, covariance = update(self.mean, covariance, observed, noise, np.eye(3)[measured])
-        return SeaState(mean, covariance, 0), innovation, chi_squared
+        return SeaState(mean, covariance, 0, self.against), innovation, chi_squared
 
 
-def wave_error(row: np.void, model: Conditions) -> np.ndarray:
-    """A reading against the model's uncorrected waves at one point."""
-    height = np.maximum(row["wave_height_m"], LEAST_HEIGHT_M) / max(model.wave_height_m[0], LEAST_HEIGHT_M)
-    period = np.maximum(row["wave_period_s"], LEAST_PERIOD_S) / max(model.wave_period_s[0], LEAST_PERIOD_S)
+def wave_error(height_m: float, period_s: float, from_deg: float, model: Conditions) -> np.ndarray:
+    """A sea against the model's uncorrected one at one point."""
+    taller = np.maximum(height_m, LEAST_HEIGHT_M) / max(model.wave_height_m[0], LEAST_HEIGHT_M)
+    longer = np.maximum(period_s, LEAST_PERIOD_S) / max(model.wave_period_s[0], LEAST_PERIOD_S)
     # Bearings run clockwise, and the turn anticlockwise.
-    return np.array(
-        [np.log(height), np.log(period), np.radians(model.wave_from_deg[0] - row["wave_from_deg"])], float
-    )
+    turn_deg = (model.wave_from_deg[0] - from_deg + 180) % 360 - 180
+    return np.array([np.log(taller), np.log(longer), np.radians(turn_deg)], float)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scem.engine.model import Model
-from scem.engine.oil.particles import STRANDED, Particles
+from scem.engine.oil.particles import Particles
 from scem.estimation.filter.layout import LOG_THICKNESS, PARTS, SHIFT, SLICK
 from scem.estimation.slick.motion import SHIFTS, SLICK_STATES, handover
 from scem.estimation.slick.parts import Parts, evenly, positions
@@ -39,12 +39,24 @@ def settle(world: World, state: State) -> None:
     mean = state.belief.mean
     if np.abs(mean[SHIFT]).max() > 0.01:
         moved = shifted(world.model, state.particles, state.parts, mean[SHIFT])
+        state.moved_m = state.moved_m + _common_shift_m(state)
         mean[SHIFT] = 0
         regroup(state, _rebalanced(world.model, state, moved))
     log_volume = world.log_volume(world.dynamics.controls(mean))
     if abs(log_volume - state.log_volume) > 1e-3:
         state.particles = world.model.rescale(state.particles, float(np.exp(log_volume - state.log_volume)))
         state.log_volume = log_volume
+
+
+def _common_shift_m(state: State) -> np.ndarray:
+    """The least shift among the large parts.
+
+    One part's own move must not be read as a drift of all the oil.
+    """
+    if not state.parts.size:
+        return np.zeros(2)
+    shifts_m = state.belief.mean[SHIFT].reshape(PARTS, 3, 2)[: state.parts.size, 0][state.parts.share > 0.2]
+    return shifts_m[np.linalg.norm(shifts_m, axis=1).argmin()]
 
 
 def regroup(state: State, particles: Particles, strangers: np.ndarray | None = None) -> None:
@@ -67,24 +79,27 @@ def regroup(state: State, particles: Particles, strangers: np.ndarray | None = N
 
 
 def placed_at(model: Model, particles: Particles, chosen: np.ndarray, xy_m: np.ndarray) -> Particles:
-    """The chosen particles put at these places. Stranded ones float again."""
+    """The chosen particles put at these places. Those ashore or outside the box float again."""
     target_m = positions(particles)
     target_m[chosen] = xy_m
-    ashore = np.zeros(len(target_m), bool)
-    ashore[chosen] = particles.status[chosen] == STRANDED
-    ashore &= ~model.scenario.coast.is_land(*target_m.T)
-    if ashore.any():
-        particles = model.refloat(particles, ashore, *target_m[ashore].T)
+    lost = np.zeros(len(target_m), bool)
+    lost[chosen] = ~particles.afloat[chosen]
+    lost &= ~model.scenario.coast.is_land(*target_m.T) & model.scenario.grid.contains(*target_m.T)
+    if lost.any():
+        particles = model.refloat(particles, lost, *target_m[lost].T)
     return model.displace(particles, *(target_m - positions(particles)).T)
 
 
 def donors(state: State, share: float) -> np.ndarray:
-    """The particles to put where unexpected oil was seen: floating ones, or failing that, stranded ones."""
-    afloat, ashore = (
+    """The particles to put where unexpected oil was seen: floating ones, unless under that share
+    still floats.
+    """
+    particles = state.particles
+    afloat, lost = (
         np.flatnonzero(state.parts.label >= 0),
-        np.flatnonzero(state.particles.status == STRANDED),
+        np.flatnonzero(particles.released & ~particles.afloat),
     )
-    source = afloat if len(afloat) >= share * (len(afloat) + len(ashore)) else ashore
+    source = afloat if len(afloat) >= share * (len(afloat) + len(lost)) else lost
     return evenly(source, max(1, round(share * len(source))))
 
 

@@ -19,7 +19,7 @@ from scem.estimation.slick import moving
 from scem.estimation.slick.matching import match
 from scem.estimation.slick.parts import evenly, positions
 from scem.estimation.slick.sightings import RECENT_S, RESEEDED_SHARE, sunflower, warn_of_oil
-from scem.estimation.state import Notice, State
+from scem.estimation.state import State
 from scem.estimation.verdicts import Code
 from scem.estimation.world import World
 
@@ -117,14 +117,11 @@ def _take_sighting(world: World, state: State, survey: Survey) -> Code:
         chosen = _strayed_part(world, state, centre_m)
     if not len(chosen):
         moving.settle(world, state)
-        chosen = moving.donors(state, 1.0 if survey.area is None else RESEEDED_SHARE)
+        chosen = moving.donors(state, RESEEDED_SHARE)
         if not len(chosen):
-            return Code.NO_OIL_YET
+            return warn_of_oil(world, state, centre_m, Code.NO_OIL_YET)
         moving.reseed(world, state, chosen, survey.points(len(chosen)))
-        warn_of_oil(
-            world, state, centre_m, "Part of the slick has been put there. There may be another source."
-        )
-        return Code.RESEEDED
+        return warn_of_oil(world, state, centre_m, Code.RESEEDED)
 
     modelled_m2 = np.pi * 2**2 * state.parts.sigma_m.prod(axis=1).sum()
     if survey.area is None and (state.parts.size > 1 or survey.oil.area < SMALL_OUTLINE * modelled_m2):
@@ -132,10 +129,9 @@ def _take_sighting(world: World, state: State, survey: Survey) -> Code:
             "An outline with no surveyed area was taken as the whole slick: all floating oil is now in it. "
             "If it shows only a part, withdraw it and send it again with the area surveyed."
         )
-        state.notices = (*state.notices, Notice(world.time_s(state.step), text))
+        state.notify(world.time_s(state.step), "whole slick", text)
     if _measure_shifts(state, survey, chosen):
-        warn_of_oil(world, state, centre_m, "The slick has been moved there.")
-        code = Code.MOVED_SLICK
+        code = warn_of_oil(world, state, centre_m, Code.MOVED_SLICK)
     _measure_volume(world, state, survey, chosen)
     unsurveyed = np.ones(len(state.parts.label), bool)
     unsurveyed[chosen] = False
@@ -255,7 +251,7 @@ def _take_clean_survey(world: World, state: State, survey: Survey) -> Code:
         text = (
             "A survey found clean water where the slick is forecast. It is elsewhere, or no longer visible."
         )
-        state.notices = (*state.notices, Notice(world.time_s(state.step), text))
+        state.notify(world.time_s(state.step), "clean survey", text)
     elif len(inside):
         hosts = np.resize(evenly(outside, len(inside)), len(inside))
         moving.regroup(

@@ -116,7 +116,7 @@ def test_wave_forcing_takes_precedence_and_a_missing_part_falls_back():
 
 def test_a_corrected_wave_height_alone_cannot_drive_oil_faster_than_a_real_sea_of_that_height():
     sea = model(wind=(4, 0), physics=DEEP)
-    knots = np.array([[0, 0, np.log(5), 0, np.pi / 2]], np.float32)
+    knots = np.array([[0, 0, np.log(5), 0, np.pi / 2, 1, 5]], np.float32)
     plain, raised = at_centre(sea), at_centre(sea, correction=Correction.none()._replace(knots=knots))
     assert raised.wave_height_m[0] == pytest.approx(5 * plain.wave_height_m[0], rel=1e-5)
     assert raised.wave_from_deg[0] == pytest.approx(180)

@@ -104,12 +104,24 @@ def test_waves_correct_the_sea_state_even_from_a_calm(wind_m_s):
     assert waves.wave_from_deg[0] == pytest.approx(200, abs=10)
 
 
+def test_a_swell_measured_in_light_airs_adds_to_a_later_wind_sea_and_does_not_multiply_it():
+    breeze = [report("mast", hours, (0, 0), wind=(8, 0)) for hours in np.arange(0.25, 1.6, 0.25)]
+    swell = report("buoy", 0, (0, 0), wave_height_m=1.5, wave_period_s=9.0)
+    alone, both = (
+        estimated(1.5, reports, incident(wind=(2, 0))).conditions(0.0, 0.0, START + 1.5 * HOUR)
+        for reports in (breeze, [*breeze, swell])
+    )
+    assert alone.wave_height_m[0] < both.wave_height_m[0] < np.hypot(alone.wave_height_m[0], 1.5)
+    assert both.wave_period_s[0] < 10
+
+
 def test_readings_that_cannot_be_placed_are_rejected_with_the_reason():
     ashore, outside = (report("uav", 0, xy_m, (0.2, 0), (1, 0)) for xy_m in [(0, 9000), (90_000, 0)])
     reports = [ashore, outside._replace(id="far"), report("uav", -1, (0, 0), (0.2, 0))]
     estimate = estimated(0, reports, incident(coast=spills.coast(BOX, lambda x, y: y > 5000)))
     for each, reason in zip(reports, ["on land", "outside", "before"], strict=True):
         assert reason in estimate.verdicts(each)["current"].reason
-    assert any("outside the bounding box" in text for text in estimate.forecast(START).warnings)
+    for where in ("outside the bounding box", "on land"):
+        assert any(where in text for text in estimate.forecast(START).warnings)
     assert estimate.verdicts(ashore)["wind"].status == "used"
     assert estimate.flow(FRAME.lon, FRAME.lat, START + HOUR).conditions.current[0] == pytest.approx([0, 0])

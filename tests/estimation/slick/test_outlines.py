@@ -51,6 +51,17 @@ def test_gathering_two_slicks_into_an_outline_with_no_surveyed_area_is_a_warning
     assert any("taken as the whole slick" in text for text in estimate.forecast(estimate.now_s).warnings)
 
 
+def test_a_second_slick_far_away_does_not_beach_the_first_in_hindsight():
+    seen, island = (
+        shapely.Point(30e3, 0).buffer(800),
+        spills.coast(BOX, lambda x, y: np.hypot(x - 3000, y) < 1000),
+    )
+    estimate = estimated(
+        5, scenario=incident(coast=island), outlines=[outline(seen, seen.buffer(3000), hours=4)]
+    )
+    assert share_in(estimate, shapely.Point(0, 0).buffer(1500)) == pytest.approx(0.75, abs=0.01)
+
+
 def test_a_survey_of_half_a_slick_leaves_the_other_half():
     scenario = incident(spill={"where": shapely.box(-4000, -500, 4000, 500)})
     estimate = estimated(

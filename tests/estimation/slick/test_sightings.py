@@ -54,6 +54,31 @@ def test_one_sighting_where_no_member_has_oil_reseeds_part_of_the_slick_and_warn
     assert estimate.forecast(estimate.now_s).budget_m3["surface"] == pytest.approx(100)
 
 
+def test_a_sighting_confirmed_in_the_next_step_moves_a_slick_that_nobody_has_seen():
+    assert share_near(estimated(2.25, [report("uav", h, FAR_M, oil_um=3.0) for h in (2, 2.25)]), FAR_M) > 0.95
+
+
+def test_oil_confirmed_in_two_places_is_kept_in_both():
+    sides = (-1, -1, 1, 1)
+    estimate = estimated(
+        2, [report(f"uav{k}", 2, side * FAR_M + k, oil_um=3.0) for k, side in enumerate(sides)]
+    )
+    assert min(share_near(estimate, FAR_M), share_near(estimate, -FAR_M)) > 0.15
+
+
+@pytest.mark.parametrize(("oil_um", "sigma_um"), [(0.001, np.nan), (0.4, 0.5)])
+def test_a_trace_or_a_value_within_the_sensors_noise_is_no_sighting(oil_um, sigma_um):
+    assert (
+        share_near(estimated(2, [report("uav", 2, FAR_M, oil_um=oil_um, oil_sigma_um=sigma_um)]), FAR_M) == 0
+    )
+
+
+def test_oil_seen_in_the_box_after_the_model_has_carried_it_all_out_comes_back():
+    estimate = estimated(14, [report("uav", 14, (0, 9000), oil_um=20.0)], incident(current=(1, 0)))
+    assert estimate.forecast(estimate.now_s, uncorrected=True).budget_m3["outside"] == pytest.approx(100)
+    assert share_near(estimate, (0, 9000)) > 0.1
+
+
 def test_a_confirmed_sighting_moves_a_slick_that_nobody_has_seen():
     estimate = estimated(
         2, [report(name, 2, FAR_M + east_m, oil_um=3.0) for name, east_m in (("a", 0), ("b", 300))]

@@ -97,7 +97,7 @@ class Prospect:
                 expected = Drifted(
                     state.nest,
                     world.dynamics.controls(state.belief.mean, middle_s)[None],
-                    state.sea.mean[None],
+                    state.sea.ahead(),
                 )
                 step = world.step_at(self._start_s + middle_s)
                 _, driven, drift_m_s = motion.sensitivity(
