@@ -10,7 +10,7 @@ from scem.estimation.guidance.value.prospect import Prospect
 from scem.estimation.guidance.value.stakes import Stake, passing_errors
 from scem.estimation.slick.motion import SHIFTS
 
-LEADS = {1 / 9: 0.2, 5 / 9: 0.4, 1.0: 0.4}
+LEADS = {1 / 9: 0.3, 5 / 9: 0.35, 1.0: 0.35}
 """Shares of the horizon at which the forecast is judged, and the weight of each, whatever its error.
 
 The nearest counts less because what is learned of the slick's place fades sooner than that of the flow.
