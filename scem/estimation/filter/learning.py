@@ -50,8 +50,10 @@ def learn(
         process = _Process(sample, modes, rhythms, sources, dynamics)
         start = np.concatenate([stated.sigmas[rhythms], stated.unresolved_m_s[sources]])
         fitted = process.fit(start, _prior_covariance(rhythms, len(sources)))
+        # Forcing that is right in every other way has earned some trust for its tide.
+        wrong = min(1.0, 4 * float(np.linalg.norm(fitted[: len(rhythms)])) / stated.total_m_s(field))
         fitted[: len(rhythms)] = np.maximum(
-            fitted[: len(rhythms)], stated.sigmas[rhythms] * _unseen(sample, rhythms)
+            fitted[: len(rhythms)], wrong**2 * stated.sigmas[rhythms] * _unseen(sample, rhythms)
         )
         sizes.sigmas[rhythms], sizes.unresolved_m_s[sources] = fitted[: len(rhythms)], fitted[len(rhythms) :]
         controls += process.smooth(fitted, times_s)
