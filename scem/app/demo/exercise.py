@@ -62,6 +62,9 @@ class Exercise:
         for name, box in _SITES.items():
             site = {"id": name, "geometry": area_geojson(shapely.box(*box)), "weight": 0}
             self._call("POST", "/sites", json=site)
+
+    def drift_unobserved(self) -> None:
+        """Run the hours before the aircraft arrive."""
         self._advance(ARRIVAL_HOUR * CYCLES_PER_HOUR)
 
     @property

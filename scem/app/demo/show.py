@@ -93,6 +93,7 @@ class Show:
             f"  Open      {url}/#token={self._token}&incident={exercise.id}&show=uncorrected\n"
             f"  Token     {self._token}\n  Incident  {exercise.id}\n"
         )
+        exercise.drift_unobserved()
         if not self.exit_when_done:
             _await_audience(exercise)
         return exercise

@@ -22,11 +22,13 @@ from scem.engine.grid import Frame, Grid
 from scem.engine.oil.particles import STRANDED, Particles
 from scem.engine.risk.probability import Presence
 from scem.estimation.estimate import Estimate
+from scem.estimation.slick.parts import evenly
 
 _LEVELS = (0.05, 0.25, 0.5, 0.75)
 _CELLS_A_SIDE = 60
 _CELL_SIZES_M = [size * 10**power for power in range(2, 7) for size in (1, 2, 5)]
 _COURSE_POINTS = 24
+_DRIFT_SAMPLE = 300
 _THINNING = 1 / 600  # Of a shape's size: about a pixel when it fills the screen.
 
 _courses: WeakKeyDictionary[Estimate, list[TimedPlace]] = WeakKeyDictionary()
@@ -57,7 +59,7 @@ def oil_map(snapshot: Snapshot, time: datetime | None, extras: Collection[schema
     return schema.OilMap(
         **vars(reports.forecast(snapshot, time)),
         corrected=estimate.corrected,
-        bound_90_km2=_km2(frame.project(estimate.forecast(time_s).bound_90), frame),
+        drift_m_s=_drift_m_s(estimate, cloud, time_s),
         thickness=thickness,
         stranded=_stranded(cloud, frame),
         course=_course(estimate),
@@ -85,6 +87,16 @@ def _stranded(cloud: Particles, frame: Frame) -> list[schema.Stranded]:
         schema.Stranded(**_place(frame, *point_m), volume_m3=volume_m3)
         for point_m, volume_m3 in stranded_stretches(cloud)
     ]
+
+
+def _drift_m_s(estimate: Estimate, cloud: Particles, time_s: float) -> tuple[float, float] | None:
+    """The centroid's own speed would mislead: a leak that goes on, or a shore, holds it back."""
+    if not cloud.centroid():
+        return None
+    some = evenly(np.flatnonzero(cloud.surface & (cloud.volume_m3 > 0)), _DRIFT_SAMPLE)
+    drift_m_s = estimate.conditions(cloud.x_m[some], cloud.y_m[some], time_s).oil_drift
+    east, north = np.average(drift_m_s, axis=0, weights=cloud.volume_m3[some])
+    return float(east), float(north)
 
 
 def _course(estimate: Estimate) -> list[TimedPlace]:

@@ -88,7 +88,7 @@ class OilMap(Forecast):
     """Every part is of the same analysis and, but for `course`, of the same time."""
 
     corrected: bool = Field(description="Whether any measurement has been used.")
-    bound_90_km2: float
+    drift_m_s: tuple[float, float] | None = Field(description="East and north: the mean of the surface oil.")
     thickness: list[Thickness] = Field(
         description="Of the best estimate, thinnest first. They do not overlap."
     )

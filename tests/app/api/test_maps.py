@@ -4,7 +4,7 @@ import pytest
 import shapely
 from shapely.geometry import mapping, shape
 
-from tests.app.serving import LAT, LON, at, good, reading, refused
+from tests.app.serving import LAT, LON, at, good, reading, refused, release
 
 LAMMA, OPEN_SEA = shapely.Point(114.125, 22.2), shapely.Point(LON, LAT)
 KM2_PER_DEG2 = 111.2**2 * math.cos(math.radians(LAT))
@@ -16,9 +16,15 @@ def test_a_map_holds_the_forecast_of_its_time_and_shapes_round_the_oil(incident)
     centre = shapely.Point(LON - 360 / 103_000, LAT)
     assert shape(drawn["thickness"][-1]["geometry"]).distance(centre) < 1e-3
     assert shape(drawn["uncorrected"]["extent"]).contains(centre)
-    assert drawn["bound_90_km2"] == pytest.approx(shape(drawn["bound_90"]).area * KM2_PER_DEG2, rel=0.01)
+    for band in drawn["thickness"]:
+        assert band["area_km2"] == pytest.approx(shape(band["geometry"]).area * KM2_PER_DEG2, rel=0.05)
     assert [drawn["course"][end]["time"] for end in (0, -1)] == [at(0), at(2)]
     assert drawn["probability"] is None
+
+
+def test_a_leaks_drift_is_the_oils_own_and_not_that_of_its_lagging_centre(incident):
+    incident.patch("", {"releases": [release(end=at(2))]})
+    assert incident.get("/map", time=at(1))["drift_m_s"] == pytest.approx([-0.1, 0], abs=0.015)
 
 
 def test_every_member_has_oil_at_the_release_and_few_agree_two_hours_on(incident):

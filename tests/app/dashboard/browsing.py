@@ -42,9 +42,17 @@ class Tab:
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
 
-    def click_map(self, *pixels):
+    def tap_map(self, *pixels):
         for x, y in pixels:
-            self.page.locator("#map").click(position={"x": x, "y": y})
+            self.page.locator("#map").tap(position={"x": x, "y": y})
+
+    def drop(self, path):
+        script = """([name, bytes]) => {
+            const dataTransfer = new DataTransfer();
+            dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+            document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+        }"""
+        self.page.evaluate(script, [path.name, list(path.read_bytes())])
 
     def fault(self, label):
         """The error beside a field."""

@@ -25,7 +25,9 @@ def browser():
 def tab(browser):
     """A page that must end with no console error, and no request to another host."""
     # The zone is far from UTC, so that a time read or written in the device's own zone would show.
-    context = browser.new_context(viewport={"width": 1280, "height": 800}, timezone_id="Pacific/Chatham")
+    context = browser.new_context(
+        viewport={"width": 1280, "height": 800}, has_touch=True, timezone_id="Pacific/Chatham"
+    )
     opened = Tab(context.new_page())
     yield opened
     context.close()

@@ -33,12 +33,15 @@ def test_an_operator_signs_in_creates_an_incident_and_rides_out_a_restart(tab, t
         tab.fill({"Name": MARKUP, "Position of the spill": "22 06 N 114 07.8 E"})
         page.keyboard.press("Tab")
         size = page.locator("#map").bounding_box()
-        tab.click_map((size["width"] / 2, size["height"] / 2 + 10))
-        page.get_by_label("Forcing files").set_input_files(write_currents(tmp_path / "sea.nc", -0.1, 0))
+        tab.tap_map((size["width"] / 2, size["height"] / 2 + 10))
+        tab.drop(write_currents(tmp_path / "sea.nc", -0.1, 0))
         expect(page.locator(".files")).to_contain_text("Gives currents")
         page.get_by_label("Oil", exact=True).select_option("heavy_fuel_oil")
-        tab.fill({"Began (UTC)": "2019-01-07T19:30", "Amount": 10, "Forecast ahead (h)": 2})
-        tab.fill({"Wind (kn)": 900, "Wind from (° true)": 90})
+        tab.fill({"Began (UTC)": "2019-02-30 19:30", "Amount": 10, "Forecast ahead (h)": 2})
+        tab.press("Create")
+        expect(tab.fault("Began (UTC)")).to_contain_text("a real date")
+        tab.fill({"Began (UTC)": "2019-01-07 19:30"})
+        tab.fill({"Wind (kn)": 900, "Wind from (°T)": 90})
         with tab.expecting("422"):
             tab.press("Create")
             expect(tab.fault("Wind (kn)")).to_contain_text("not possible")
@@ -149,10 +152,10 @@ def test_what_an_operator_draws_is_stored_and_its_name_stays_text(tab, incident)
     ):
         tab.choose("Add", item)
         tab.fill({"Name": MARKUP})
-        tab.click_map(*TRIANGLE[:2])
+        tab.tap_map(*TRIANGLE[:2])
         tab.press("Save")
         expect(tab.fault("Corners")).to_contain_text("three corners")
-        tab.click_map(TRIANGLE[2])
+        tab.tap_map(TRIANGLE[2])
         tab.press("Save")
         expect(page.locator("#editor")).to_be_hidden()
         (stored,) = incident.get(route)["items"]
@@ -179,13 +182,13 @@ def test_a_viewer_sees_alerts_cannot_edit_and_is_signed_out_when_revoked(tab, in
         expect(page.locator("#welcome")).to_contain_text("revoked")
 
 
-def test_a_forecast_that_has_fallen_behind_the_clock_is_called_stale(tab, incident):
-    def ten_minutes_on(route):
-        route.fulfill(json=route.fetch().json() | {"clock": "realtime", "now": at(1 / 6)})
-
-    tab.page.route(f"**{incident.path}", ten_minutes_on)
+def test_a_forecast_that_has_fallen_behind_or_failed_says_so(tab, incident):
+    altered = {"clock": "realtime", "now": at(1 / 6)}
+    tab.page.route(f"**{incident.path}", lambda route: route.fulfill(json=route.fetch().json() | altered))
     page = tab.open(incident)
     expect(page.locator("#banners")).to_contain_text("The forecast is 10 min old")
+    altered |= {"status": "failed", "reason": "The filter diverged."}
+    expect(page.locator("#banners")).to_contain_text("The forecast has failed. The filter diverged.")
     page.unroute_all(behavior="ignoreErrors")
 
 
@@ -194,7 +197,7 @@ def test_a_slick_on_the_date_line_is_drawn_in_one_piece(tab, server):
     incident = server.create(bbox=[179.8, -30.2, -179.8, -29.8], releases=[release(geometry=point)])
     incident.advance(0.25)
     page = tab.open(incident)
-    expect(page.locator("#situation")).to_contain_text(re.compile(r"W 2(69|70|71)° at 0.2 kn"))
+    expect(page.locator("#situation")).to_contain_text("W 270° at 0.2 kn")
     assert tab.drawn_at("bound") == pytest.approx([180, -30], abs=0.002)
     page.close()
     incident.call("DELETE")

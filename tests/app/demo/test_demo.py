@@ -5,6 +5,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 import httpx
 
@@ -38,7 +39,16 @@ def test_the_demo_corrects_its_slick_and_leaves_nothing_behind(tmp_path):
 def test_the_link_opens_and_ctrl_c_ends_the_demo_quietly(tmp_path):
     with demo(tmp_path, "--hours", "6", "--speed", "900") as process:
         link = next(line.split()[1] for line in process.stdout if line.startswith("  Open"))
-        assert httpx.get(link, trust_env=False).status_code == 200
+        assert "dashboard/js/main.js" in httpx.get(link, trust_env=False).text
+        url, _, fragment = link.partition("#")
+        given = dict(parse_qsl(fragment))
+        drawn = httpx.get(
+            f"{url}v1/incidents/{given['incident']}/map",
+            headers={"Authorization": f"Bearer {given['token']}"},
+            timeout=300,
+            trust_env=False,
+        )
+        assert [each["name"] for each in drawn.json()["references"]] == ["True slick (synthetic)"]
         os.killpg(process.pid, signal.SIGINT)
         _, log = process.communicate()
     assert process.returncode == 0

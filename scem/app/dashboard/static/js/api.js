@@ -50,7 +50,9 @@ export async function call(method, path, options) {
 
 export async function download(path, query) {
   const reply = await send("GET", path, { query });
-  const [, plain, encoded] = /filename="([^"]+)"|filename\*=utf-8''(.+)/i.exec(reply.headers.get("content-disposition"));
+  const [, plain, encoded] = /filename="([^"]+)"|filename\*=utf-8''(.+)/i.exec(
+    reply.headers.get("content-disposition"),
+  );
   const link = document.createElement("a");
   link.href = URL.createObjectURL(await reply.blob());
   link.download = plain ?? decodeURIComponent(encoded);

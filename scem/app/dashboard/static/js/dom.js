@@ -18,7 +18,8 @@ export const h = (tag, attributes, ...children) => filled(document.createElement
 export const svg = (tag, attributes, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-export const button = (label, onclick, attributes) => h("button", { type: "button", onclick, ...attributes }, label);
+export const button = (label, onclick, attributes) =>
+  h("button", { type: "button", onclick, ...attributes }, label);
 
 /** Give a parent these children, reusing its nodes so that an update costs no focus and no click. */
 export function show(parent, ...children) {

@@ -7,7 +7,8 @@ const POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split(" ");
 
 export const iso = (time) => new Date(time).toISOString();
 export const clock = (time) => iso(time).slice(11, 16);
-export const day = (time) => `${new Date(time).getUTCDate()} ${MONTHS[new Date(time).getUTCMonth()]} ${clock(time)}`;
+export const day = (time) =>
+  `${new Date(time).getUTCDate()} ${MONTHS[new Date(time).getUTCMonth()]} ${clock(time)}`;
 export const utc = (time) => `${day(time)} UTC`;
 
 /** The server's text, with its ISO times written like all the others. */
@@ -20,8 +21,10 @@ export function duration(ms) {
 }
 
 export const figure = (value, digits = 2) => value.toLocaleString("en", { maximumSignificantDigits: digits });
-export const volume = (m3) => (m3 > 0 && m3 < 0.001 ? "under 0.001 m³" : `${figure(m3, m3 < 1 ? 2 : 3)} m³`);
-export const miles = (m) => `${(m / MILE_M).toFixed(m < 0.95 * MILE_M ? 2 : m < 20 * MILE_M ? 1 : 0)}\u00a0NM`;
+export const volume = (m3) =>
+  m3 > 0 && m3 < 0.001 ? "under 0.001 m³" : `${figure(m3, m3 < 1 ? 2 : 3)}\u00a0m³`;
+export const miles = (m) =>
+  `${(m / MILE_M).toFixed(m < 0.95 * MILE_M ? 2 : m < 20 * MILE_M ? 1 : 0)}\u00a0NM`;
 export const knots = (m_s) => `${((m_s * 3600) / MILE_M).toFixed(1)} kn`;
 export const percent = (share) => (share > 0 && share < 0.005 ? "under 1 %" : `${Math.round(100 * share)} %`);
 export const count = (n, thing) => `${n} ${thing}${n === 1 ? "" : "s"}`;

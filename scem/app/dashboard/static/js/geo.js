@@ -1,6 +1,6 @@
 // Places are `{lon, lat}`.
 
-import { latLng } from "./leaflet.js";
+import { latLng, latLngBounds } from "./leaflet.js";
 import { state } from "./store.js";
 
 export const wrapped = (lon) => lon - 360 * Math.round(lon / 360);
@@ -21,4 +21,8 @@ export function leg(from, to) {
 export const corners = ({ coordinates }) =>
   coordinates.flat(Infinity).flatMap((lon, i, all) => (i % 2 ? [] : [{ lon, lat: all[i + 1] }]));
 
-export const northmost = (geometry) => corners(geometry).reduce((a, b) => (b.lat > a.lat ? b : a));
+/** The middle of the top of a shape's box. */
+export function topOf(geometry) {
+  const box = latLngBounds(corners(geometry).map(plotted));
+  return { lon: box.getCenter().lng, lat: box.getNorth() };
+}

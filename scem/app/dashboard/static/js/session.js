@@ -15,7 +15,8 @@ async function signIn(token, incident, storage) {
   if (!/^[ -~]+$/.test(token)) throw refusal("Authorization", "That is not a token. Paste it again.");
   authorise(token, () => state.session && signOut("Your token has been revoked."));
   const session = await call("GET", "session");
-  if (session.role === "platform") throw refusal("Authorization", "That is a platform's token. Use a person's.");
+  if (session.role === "platform")
+    throw refusal("Authorization", "That is a platform's token. Use a person's.");
   const incidents = await listIncidents();
   storage?.setItem(KEY, token);
   $("#welcome").hidden = true;
@@ -29,13 +30,19 @@ async function signIn(token, incident, storage) {
 }
 
 function ask(message, incident) {
-  const token = field("Token", { type: "password", autocomplete: "current-password" }, {
-    blames: ["Authorization"],
-    hint: "The server prints the first one when it first starts.",
-  });
+  const token = field(
+    "Token",
+    { type: "password", autocomplete: "current-password" },
+    {
+      blames: ["Authorization"],
+      hint: "The server prints the first one when it first starts.",
+    },
+  );
   const keep = checkbox("Stay signed in on this device");
   const submit = () => signIn(token.text(), incident, keep.isOn() ? localStorage : sessionStorage);
-  $("#sign-in").replaceChildren(form([message && h("p", { class: "fault" }, message), token, keep], "Sign in", submit));
+  $("#sign-in").replaceChildren(
+    form([message && h("p", { class: "fault" }, message), token, keep], "Sign in", submit),
+  );
   $("#app").hidden = true;
   $("#welcome").hidden = false;
   token.input.focus();

@@ -13,6 +13,7 @@ export const NO_INCIDENT = {
   pastBudget: null,
   futureBudget: null,
   routes: null,
+  plans: [], // The last few analyses' routes, since the map may be behind the stream.
   platforms: null,
   sites: null,
   zones: [],
@@ -27,7 +28,16 @@ export const state = {
   incidents: [],
   chosen: null,
   editing: false,
-  layers: { thickness: true, bound: true, course: true, currents: true, fleet: true, readings: true, areas: true },
+  zoom: null,
+  layers: {
+    thickness: true,
+    bound: true,
+    course: true,
+    currents: true,
+    fleet: true,
+    readings: true,
+    areas: true,
+  },
 };
 
 const watchers = new Set();

@@ -27,7 +27,9 @@ export function addSighting() {
   const { incident, frame } = state;
   const now = incident.clock === "manual" ? frame.oil.issued : incident.now;
   const time = timeField("Seen at", Date.parse(now), { blames: ["time"] });
-  const codes = Object.fromEntries(BONN.map(([name], code) => [code, code ? `${code} ${name}` : "Not judged"]));
+  const codes = Object.fromEntries(
+    BONN.map(([name], code) => [code, code ? `${code} ${name}` : "Not judged"]),
+  );
   const code = choice("Appearance", codes, { blames: ["bonn_code"] });
   const isWhole = checkbox("This is all of the oil, and there is none elsewhere");
   drawArea("Sighted slick", "/slicks", [time, code, isWhole], (name, geometry) => ({
@@ -42,7 +44,8 @@ export function addSighting() {
 export function addSite() {
   const chance = numberField("Alert at a chance of (%)", 10, { blames: ["alert_probability"] });
   const submerged = checkbox("Oil under water counts, as for an intake");
-  const share = () => (chance.number() > 0 && chance.number() <= 100 ? chance.number() / 100 : chance.refuse("Give 1 to 100."));
+  const share = () =>
+    chance.number() > 0 && chance.number() <= 100 ? chance.number() / 100 : chance.refuse("Give 1 to 100.");
   drawArea("Site to watch", "/sites", [chance, submerged], (name, geometry) => ({
     ...named(name),
     geometry,

@@ -12,7 +12,9 @@ export function field(label, input, { blames = [], hint } = {}) {
   if (!(input instanceof Element)) input = h("input", { autocomplete: "off", ...input });
   input.id = id;
   input.setAttribute("aria-describedby", `${id}-fault`);
-  const element = h("div", { class: "field", "data-blames": [id, ...blames].join(" ") },
+  const element = h(
+    "div",
+    { class: "field", "data-blames": [id, ...blames].join(" ") },
     h("label", { for: id }, label),
     input,
     h("p", { class: "fault", id: `${id}-fault` }),
@@ -30,19 +32,29 @@ export function field(label, input, { blames = [], hint } = {}) {
 export function numberField(label, value, options) {
   const made = field(label, { inputmode: "decimal", value }, options);
   const number = () =>
-    /^[-+]?(\d+\.?\d*|\.\d+)$/.test(made.text()) ? Number(made.text()) : made.refuse("Write a number like 1500 or 2.5.");
+    /^[-+]?(\d+\.?\d*|\.\d+)$/.test(made.text())
+      ? Number(made.text())
+      : made.refuse("Write a number like 1500 or 2.5.");
   return { ...made, number, optionalNumber: () => made.optional() && number() };
 }
 
-/** Left as it was, it gives the exact time that it began with. */
+/** Typed year first, since a browser's own picker orders day and month by its language. */
 export function timeField(label, time, options) {
-  const value = iso(time).slice(0, 16);
-  const made = field(`${label} (UTC)`, { type: "datetime-local", value }, options);
-  return { ...made, time: () => (made.text() === value ? iso(time) : `${made.text()}Z`) };
+  const value = iso(time).slice(0, 16).replace("T", " ");
+  const made = field(`${label} (UTC)`, { value }, options);
+  function read() {
+    if (made.text() === value) return iso(time);
+    const text = made.text().replace(/[ T]+/, "T");
+    const parsed = new Date(`${text}Z`).toJSON();
+    return parsed?.slice(0, 16) === text ? parsed : made.refuse(`Write a real date and time like ${value}.`);
+  }
+  return { ...made, time: read };
 }
 
 export function choice(label, names, options) {
-  const each = Object.entries(names).map(([value, name]) => Object.assign(h("option", null, name), { value }));
+  const each = Object.entries(names).map(([value, name]) =>
+    Object.assign(h("option", null, name), { value }),
+  );
   return field(label, h("select", null, each), options);
 }
 
@@ -51,22 +63,34 @@ export function checkbox(label, checked = false) {
   return { element: h("label", { class: "check" }, input, label), isOn: () => input.checked };
 }
 
-export const pair = (...fields) => h("div", { class: "pair" }, fields.map((each) => each.element));
+export const pair = (...fields) =>
+  h(
+    "div",
+    { class: "pair" },
+    fields.map((each) => each.element),
+  );
 
 export function form(parts, action, submit, cancel) {
   const go = h("button", { class: "primary" }, action);
   const general = h("p", { class: "fault", role: "alert" });
   const buttons = h("div", { class: "buttons" }, go, cancel && button("Cancel", cancel));
-  const element = h("form", { novalidate: true }, parts.map((part) => part?.element ?? part), general, buttons);
+  const element = h(
+    "form",
+    { novalidate: true },
+    parts.map((part) => part?.element ?? part),
+    general,
+    buttons,
+  );
   element.onsubmit = async (event) => {
     event.preventDefault();
-    element.querySelectorAll(".fault").forEach((fault) => fault.replaceChildren());
+    element.querySelectorAll(":scope > .fault, .field > .fault").forEach((fault) => fault.replaceChildren());
     element.querySelectorAll("[aria-invalid]").forEach((input) => input.removeAttribute("aria-invalid"));
     Object.assign(go, { disabled: true, textContent: "Working…" });
     try {
       await submit();
     } catch (error) {
-      for (const fault of error.errors ?? [{ field: "", cause: error.message, remedy: "" }]) blame(element, general, fault);
+      for (const fault of error.errors ?? [{ field: "", cause: error.message, remedy: "" }])
+        blame(element, general, fault);
       element.querySelector("[aria-invalid]")?.focus();
     }
     Object.assign(go, { disabled: false, textContent: action });
@@ -74,11 +98,23 @@ export function form(parts, action, submit, cancel) {
   return element;
 }
 
+/** Put a fault beside the field that names its source most closely, or else at the foot of the form. */
 function blame(element, general, { field: name, cause, remedy }) {
+  const covers = (own) => name === own || name.startsWith(`${own}.`) || name.startsWith(`${own}[`);
   const fit = (holder) =>
-    Math.max(0, ...holder.dataset.blames.split(" ").map((own) => (`${name}.`.replaceAll("[", ".[").startsWith(`${own}.`.replaceAll("[", ".[")) ? own.length : 0)));
-  const holders = [...element.querySelectorAll(".field")].filter((holder) => !holder.closest("[hidden]") && fit(holder));
+    Math.max(
+      0,
+      ...holder.dataset.blames
+        .split(" ")
+        .filter(covers)
+        .map((own) => own.length),
+    );
+  const holders = [...element.querySelectorAll(".field")].filter(
+    (holder) => !holder.closest("[hidden]") && fit(holder),
+  );
   const [holder] = holders.sort((a, b) => fit(b) - fit(a));
   holder?.querySelector("input, select, textarea").setAttribute("aria-invalid", "true");
-  (holder?.querySelector(".fault") ?? general).append(`${holder || !name ? "" : `${name}: `}${cause} ${remedy} `);
+  (holder?.querySelector(".fault") ?? general).append(
+    `${holder || !name ? "" : `${name}: `}${cause} ${remedy} `,
+  );
 }

@@ -37,15 +37,27 @@ function sketch(input, signal, take) {
 }
 
 export function placeField(label, signal, blames) {
-  const made = field(label, { placeholder: EXAMPLE }, { blames, hint: "Click the map, or type it with latitude first." });
+  const made = field(
+    label,
+    { placeholder: EXAMPLE },
+    { blames, hint: "Click the map, or type it with latitude first." },
+  );
   const draw = sketch(made.input, signal, (text) => (made.input.value = text));
-  made.input.onchange = () => draw().forEach((place) => map.setView(plotted(place), Math.max(map.getZoom(), 9)));
-  return { ...made, place: () => parsePosition(made.text()) ?? made.refuse(`Write it like ${EXAMPLE}, or 22.15, 114.13.`) };
+  made.input.onchange = () =>
+    draw().forEach((place) => map.setView(plotted(place), Math.max(map.getZoom(), 9)));
+  return {
+    ...made,
+    place: () => parsePosition(made.text()) ?? made.refuse(`Write it like ${EXAMPLE}, or 22.15, 114.13.`),
+  };
 }
 
 export function areaField(signal) {
-  const hint = "Click each corner on the map in turn, or type one on each line. On the map, Enter adds the crosshair.";
-  const made = field("Corners", h("textarea", { rows: 5, placeholder: EXAMPLE }), { blames: ["geometry"], hint });
+  const hint =
+    "Click each corner on the map in turn, or type one on each line. On the map, Enter adds the crosshair.";
+  const made = field("Corners", h("textarea", { rows: 5, placeholder: EXAMPLE }), {
+    blames: ["geometry"],
+    hint,
+  });
   const lines = () => made.input.value.split("\n").filter((line) => line.trim());
   const draw = sketch(made.input, signal, (text) => (made.input.value = [...lines(), text].join("\n")));
   function undo() {
@@ -55,8 +67,11 @@ export function areaField(signal) {
   made.element.append(button("Undo the last corner", undo));
 
   function geometry() {
-    const read = (line, i) => parsePosition(line) ?? made.refuse(`Line ${i + 1} is not a position like ${EXAMPLE}.`);
-    const ring = lines().map(read).map(({ lon, lat }) => [lon, lat]);
+    const read = (line, i) =>
+      parsePosition(line) ?? made.refuse(`Line ${i + 1} is not a position like ${EXAMPLE}.`);
+    const ring = lines()
+      .map(read)
+      .map(({ lon, lat }) => [lon, lat]);
     if (ring.length < 3) made.refuse("An area needs at least three corners.");
     return { type: "Polygon", coordinates: [[...ring, ring[0]]] };
   }

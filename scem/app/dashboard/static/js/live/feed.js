@@ -9,6 +9,7 @@ import { keepLinked } from "./link.js";
 import { paced } from "./pacer.js";
 
 const TRAIL_H = 3;
+const PLANS_KEPT = 30;
 const MOVING = ["now", "revision", "status", "reason", "name"];
 
 let controller = new AbortController();
@@ -31,7 +32,7 @@ export function follow(id, onGone) {
   jobs = makeJobs(get, signal);
 
   watch(["wanted", "layers"], () => jobs.frame(true), signal);
-  const moved = () => (state.layers.currents || state.layers.wind) && jobs.frame();
+  const moved = () => (state.layers.currents || state.layers.wind) && jobs.frame(true);
   map.on("moveend", moved);
   signal.addEventListener("abort", () => map.off("moveend", moved));
 
@@ -58,14 +59,18 @@ export function follow(id, onGone) {
     },
     message(message) {
       if (message.type === "forecast") analysed(message);
-      if (message.type === "waypoints") update({ routes: message.platforms });
+      if (message.type === "waypoints") {
+        update({ routes: message.platforms, plans: [...state.plans.slice(-PLANS_KEPT), message] });
+      }
+      if (message.type === "alert") jobs.sites(true);
       if (message.type === "status") takeIncident({ ...state.incident, ...statusOf(message) });
     },
   });
 }
 
 const statusOf = ({ status, reason, now }) => ({ status, reason, now });
-const settingsOf = (incident) => JSON.stringify({ ...incident, ...Object.fromEntries(MOVING.map((k) => [k, 0])) });
+const settingsOf = (incident) =>
+  JSON.stringify({ ...incident, ...Object.fromEntries(MOVING.map((k) => [k, 0])) });
 
 function takeIncident(incident) {
   const old = state.incident;
@@ -82,14 +87,19 @@ function makeJobs(get, signal) {
       if (!signal.aborted) update(changes);
     }
     const onOutcome = (error) =>
-      state.faults[name] === error?.message || update({ faults: { ...state.faults, [name]: error?.message } });
+      state.faults[name] === error?.message ||
+      update({ faults: { ...state.faults, [name]: error?.message } });
     return paced(run, { restMs, signal, onOutcome });
   }
   const items = async (route) => (await get(route)).items;
-  const slow = (tookMs) => Math.min(1000 + 4 * tookMs, 30_000);
+  const slow = (tookMs) => Math.min(1000 + 3 * tookMs, 15_000);
 
   return {
-    frame: job("The map", (tookMs) => 200 + tookMs / 2, async () => ({ frame: await readFrame(get), behind: false })),
+    frame: job(
+      "The map",
+      (tookMs) => 300 + 2 * tookMs,
+      async () => ({ frame: await readFrame(get), behind: false }),
+    ),
     land: job("The coast", slow, async () => (state.land ? {} : get("/land"))),
     platforms: job("Platforms", slow, async () => ({ platforms: await items("/platforms") })),
     sites: job("Sites at risk", slow, async () => ({ sites: await items("/sites") })),
@@ -100,15 +110,21 @@ function makeJobs(get, signal) {
     ahead: job("The outlook", slow, async () => {
       const { issued } = await get("/forecast");
       const horizon = iso(Date.parse(issued) + Math.floor(state.incident.horizon_h * HOUR_MS));
-      return {
-        futureBudget: await get("/budget", { start: issued, end: horizon }),
-        ahead: await get("/forecast", { time: horizon }),
-      };
+      const [futureBudget, forecast, shore] = await Promise.all([
+        get("/budget", { start: issued, end: horizon }),
+        get("/forecast", { time: horizon }),
+        get("/shore", { time: horizon }),
+      ]);
+      return { futureBudget, ahead: { ...forecast, shore: shore.items } };
     }),
     // The server replays the past to answer, so this is asked for least.
-    past: job("The budget", (tookMs) => 5000 + 20 * tookMs, async () => ({
-      pastBudget: await get("/budget", { end: (await get("/forecast")).issued }),
-    })),
+    past: job(
+      "The budget",
+      (tookMs) => 5000 + 20 * tookMs,
+      async () => ({
+        pastBudget: await get("/budget", { end: (await get("/forecast")).issued }),
+      }),
+    ),
   };
 }
 
@@ -116,7 +132,10 @@ function makeJobs(get, signal) {
 async function readFrame(get) {
   const { wanted, layers } = state;
   const include = ["probability", "uncorrected"].filter((name) => layers[name]);
-  const oil = await get("/map", { time: wanted === null ? null : iso(Math.max(wanted, span().start)), include });
+  const oil = await get("/map", {
+    time: wanted === null ? null : iso(Math.max(wanted, span().start)),
+    include,
+  });
   const [flow, trails] = await Promise.all([
     layers.currents || layers.wind ? get("/flow/field", { time: oil.time, ...lattice() }) : null,
     get("/trails", { time: oil.time, length_h: TRAIL_H }),

@@ -20,7 +20,10 @@ export function paced(job, { restMs, signal, onOutcome }) {
     while (isDue && !signal.aborted) {
       isDue = isUrgent = false;
       const began = performance.now();
-      const error = await job().then(() => null, (failure) => failure);
+      const error = await job().then(
+        () => null,
+        (failure) => failure,
+      );
       if (signal.aborted) return;
       onOutcome(error);
       isDue ||= error !== null;

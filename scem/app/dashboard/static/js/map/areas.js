@@ -1,7 +1,7 @@
 // What people have drawn: releases, sites, keep-out zones and sighted slicks.
 
 import { HOUR_MS, percent, utc } from "../format.js";
-import { northmost } from "../geo.js";
+import { topOf } from "../geo.js";
 import { caption, layer, shape } from "./map.js";
 
 const SIGHTING_SHOWN_MS = 3 * HOUR_MS;
@@ -10,15 +10,24 @@ export const nameOf = (record) => record.name ?? record.id;
 
 /** Oil moves on, so a sighting is drawn only for a few hours after it was made. */
 export const recentSightings = ({ slicks, frame }) =>
-  slicks.filter(({ time }) => frame?.time >= Date.parse(time) && frame.time <= Date.parse(time) + SIGHTING_SHOWN_MS);
+  slicks.filter(
+    ({ time }) => frame?.time >= Date.parse(time) && frame.time <= Date.parse(time) + SIGHTING_SHOWN_MS,
+  );
 
 const site = (each) => [
-  shape(each.geometry, "areas", `site ${each.alert ? "alert" : ""}`, `${nameOf(each)}\n${percent(each.risk.probability)} chance of oil by ${utc(each.risk.end)}`),
-  caption(northmost(each.geometry), nameOf(each), "site"),
+  shape(
+    each.geometry,
+    "areas",
+    `site ${each.alert ? "alert" : ""}`,
+    `${nameOf(each)}\n${percent(each.risk.probability)} chance of oil by ${utc(each.risk.end)}`,
+  ),
+  caption(topOf(each.geometry), nameOf(each), "site"),
 ];
 
 layer(["land"], ({ incident }) =>
-  incident?.releases.map(({ geometry, start }) => shape(geometry, "outlines", "release", `Release, ${utc(start)}`)),
+  incident?.releases.map(({ geometry, start }) =>
+    shape(geometry, "outlines", "release", `Release, ${utc(start)}`),
+  ),
 );
 
 layer(["sites", "zones", "layers"], ({ sites, zones, layers }) => {
@@ -27,6 +36,7 @@ layer(["sites", "zones", "layers"], ({ sites, zones, layers }) => {
 });
 
 layer(["slicks", "frame", "layers"], (state) => {
-  const sighting = ({ id, geometry, time }) => shape(geometry, "areas", "sighting", `${id}\nSighted ${utc(time)}`);
+  const sighting = ({ id, geometry, time }) =>
+    shape(geometry, "areas", "sighting", `${id}\nSighted ${utc(time)}`);
   return state.layers.readings && recentSightings(state).map(sighting);
 });

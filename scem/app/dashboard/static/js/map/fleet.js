@@ -14,7 +14,8 @@ export const KINDS = {
 };
 const TAG_PX = { x: 60, y: 15 };
 
-export const recent = ({ reports }, time) => reports.filter((report) => time - Date.parse(report.time) < HOUR_MS);
+export const recent = ({ reports }, time) =>
+  reports.filter((report) => time - Date.parse(report.time) < HOUR_MS);
 
 function reading(platform, report) {
   const { current_m_s: current, wind_m_s: wind, wave_height_m: waves, oil_um: oil, rejected } = report;
@@ -25,8 +26,15 @@ function reading(platform, report) {
     oil !== null && (oil ? `Oil ${figure(oil)} µm` : "No oil"),
     rejected.length && `Not believed: ${rejected.join(", ")}`,
   ].filter(Boolean);
-  const [look, radius] = rejected.length ? ["reading-rejected", 4] : oil ? ["reading-oil", 2.5] : ["reading", 2.5];
-  return lines.length && dot(report, radius, "fleet", look, [`${platform}, ${utc(report.time)}`, ...lines].join("\n"));
+  const [look, radius] = rejected.length
+    ? ["reading-rejected", 4]
+    : oil
+      ? ["reading-oil", 2.5]
+      : ["reading", 2.5];
+  return (
+    lines.length &&
+    dot(report, radius, "fleet", look, [`${platform}, ${utc(report.time)}`, ...lines].join("\n"))
+  );
 }
 
 function route({ platform, start, waypoints }) {
@@ -39,7 +47,8 @@ function route({ platform, start, waypoints }) {
 
 /** Where it last reported by the time shown, or else where it was registered. */
 function whereabouts(platform, frame) {
-  const seen = frame.trails.find((trail) => trail.platform === platform.id)?.reports.at(-1) ?? platform.last_seen;
+  const seen =
+    frame.trails.find((trail) => trail.platform === platform.id)?.reports.at(-1) ?? platform.last_seen;
   return Date.parse(seen?.time ?? platform.launched) <= frame.time ? (seen ?? platform) : null;
 }
 
@@ -49,23 +58,31 @@ function symbols(platforms, frame) {
     const place = whereabouts(platform, frame);
     if (!place) return null;
     const at = map.project(plotted(place));
-    const isClear = tagged.every(({ x, y }) => Math.abs(x - at.x) > TAG_PX.x || Math.abs(y - at.y) > TAG_PX.y);
+    const isClear = tagged.every(
+      ({ x, y }) => Math.abs(x - at.x) > TAG_PX.x || Math.abs(y - at.y) > TAG_PX.y,
+    );
     if (isClear) tagged.push(at);
     const look = `shape platform ${platform.health?.flagged ? "doubted" : ""}`;
-    const icon = svg("svg", { width: 20, height: 20 }, svg("path", { class: look, d: KINDS[platform.kind].path }));
+    const icon = svg(
+      "svg",
+      { width: 20, height: 20 },
+      svg("path", { class: look, d: KINDS[platform.kind].path }),
+    );
     const when = place.time ? `Reported ${utc(place.time)}` : "No report yet";
     const element = h("div", null, icon, isClear && h("span", { class: "tag" }, platform.id));
     return mark(place, "mark", 20, element, `${platform.id}\n${position(place)}\n${when}`);
   });
 }
 
-layer(["frame", "layers", "platforms", "routes"], ({ frame, layers, platforms, routes }) => {
+layer(["frame", "layers", "zoom", "platforms", "plans"], ({ frame, layers, platforms, plans }) => {
   if (!frame) return [];
+  const plan = plans.findLast(({ revision }) => revision <= frame.oil.revision) ?? plans[0];
   const isPast = frame.time < Date.parse(frame.oil.issued);
   return [
     layers.fleet && frame.trails.map(({ reports }) => line(reports, "fleet", "trail")),
-    layers.readings && frame.trails.map((trail) => recent(trail, frame.time).map((each) => reading(trail.platform, each))),
-    layers.fleet && !isPast && routes?.map(route),
+    layers.readings &&
+      frame.trails.map((trail) => recent(trail, frame.time).map((each) => reading(trail.platform, each))),
+    layers.fleet && !isPast && plan?.platforms.map(route),
     layers.fleet && symbols(platforms ?? [], frame),
   ];
 });

@@ -27,17 +27,55 @@ export function arrowKnots({ current: { east_m_s, north_m_s } }) {
 // A glyph is strokes of [along, across] pixels, with the fluid going along.
 export function arrow(length) {
   const [tip, head] = [length / 2, Math.min(5, length / 2)];
-  return [[[-tip, 0], [tip, 0]], [[tip - head, -0.6 * head], [tip, 0], [tip - head, 0.6 * head]]];
+  return [
+    [
+      [-tip, 0],
+      [tip, 0],
+    ],
+    [
+      [tip - head, -0.6 * head],
+      [tip, 0],
+      [tip - head, 0.6 * head],
+    ],
+  ];
 }
 
 export function barb(knots) {
-  const parts = [[[-13, 0], [13, 0]]];
+  const parts = [
+    [
+      [-13, 0],
+      [13, 0],
+    ],
+  ];
   let left = 5 * Math.round(knots / 5);
   let at = left === 5 ? -9 : -13;
-  for (; left >= 50; left -= 50, at += 7) parts.push([[at, 0], [at, -10], [at + 5, 0]]);
-  for (; left >= 10; left -= 10, at += 4) parts.push([[at, 0], [at - 3, -10]]);
-  if (left) parts.push([[at, 0], [at - 1.5, -5]]);
-  return knots < 2.5 ? [[[-3, 0], [0, 3], [3, 0], [0, -3], [-3, 0]]] : parts;
+  for (; left >= 50; left -= 50, at += 7)
+    parts.push([
+      [at, 0],
+      [at, -10],
+      [at + 5, 0],
+    ]);
+  for (; left >= 10; left -= 10, at += 4)
+    parts.push([
+      [at, 0],
+      [at - 3, -10],
+    ]);
+  if (left)
+    parts.push([
+      [at, 0],
+      [at - 1.5, -5],
+    ]);
+  return knots < 2.5
+    ? [
+        [
+          [-3, 0],
+          [0, 3],
+          [3, 0],
+          [0, -3],
+          [-3, 0],
+        ],
+      ]
+    : parts;
 }
 
 function glyphs(flow, { east_m_s, north_m_s }, isShown, glyph) {
@@ -53,14 +91,18 @@ function glyphs(flow, { east_m_s, north_m_s }, isShown, glyph) {
   });
 }
 
-layer(["frame", "layers"], ({ frame, layers }) => {
+layer(["frame", "layers", "zoom"], ({ frame, layers }) => {
   const flow = frame?.flow;
   if (!flow) return [];
   const isWind = (row, column) => layers.wind && row % 2 === 0 && column % 2 === 0;
   const isCurrent = (row, column) => layers.currents && (row + column) % 2 !== 0;
   const perKnot = ARROW_PX / arrowKnots(flow);
   return [
-    strokes(glyphs(flow, flow.current, isCurrent, (knots) => arrow(knots * perKnot)), "flow", "current"),
+    strokes(
+      glyphs(flow, flow.current, isCurrent, (knots) => arrow(knots * perKnot)),
+      "flow",
+      "current",
+    ),
     strokes(glyphs(flow, flow.wind, isWind, barb), "flow", "wind"),
   ];
 });

@@ -7,7 +7,12 @@ import { paced } from "../live/pacer.js";
 import { state, update, watch } from "../store.js";
 import { layer, map, polygon, shape } from "./map.js";
 
-const EVERYWHERE = [[-89, -720], [89, -720], [89, 720], [-89, 720]];
+const EVERYWHERE = [
+  [-89, -720],
+  [89, -720],
+  [89, 720],
+  [-89, 720],
+];
 const WORLD = { west: -180, south: -90, east: 180, north: 90 };
 
 export function boxOf({ bbox: [west, south, east, north] }) {
@@ -44,7 +49,9 @@ async function drawWorld() {
   for (const { box, turns } of parts) {
     const { land } = await call("GET", "land", { query: box });
     const rings = (turn) =>
-      L.GeoJSON.coordsToLatLngs(land.coordinates, land.type === "Polygon" ? 1 : 2, ([x, y]) => L.latLng(y, x + turn));
+      L.GeoJSON.coordsToLatLngs(land.coordinates, land.type === "Polygon" ? 1 : 2, ([x, y]) =>
+        L.latLng(y, x + turn),
+      );
     if (land.coordinates.length) shapes.push(...turns.map((turn) => polygon(rings(turn), "land", "land")));
   }
   if (!isWanted()) return;

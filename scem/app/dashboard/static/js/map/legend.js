@@ -6,7 +6,7 @@ import { state, update, watch } from "../store.js";
 import { recentSightings } from "./areas.js";
 import { KINDS, recent } from "./fleet.js";
 import { arrow, ARROW_PX, arrowKnots, barb } from "./flow.js";
-import { BONN, outlookOf } from "./oil.js";
+import { BONN, outlookOf, threatened } from "./oil.js";
 
 const LAYERS = {
   thickness: "Oil thickness",
@@ -34,19 +34,29 @@ function key(look, d, text, viewBox = "-15 -8 30 16") {
 
 function ramp(title, steps) {
   const fill = (look) => svg("rect", { class: `shape ${look}`, width: "100%", height: "100%" });
-  const step = ({ looks, label, name }) => h("span", { title: name }, svg("svg", null, looks.map(fill)), label);
+  const step = ({ looks, label, name }) =>
+    h("span", { title: name }, svg("svg", null, looks.map(fill)), label);
   return h("div", null, title, h("div", { class: "ramp" }, steps.map(step)));
 }
 
 const thickness = () =>
-  ramp("Bonn code and thickness, µm", BONN.slice(1).map(([name, least], i) => (
-    { looks: [`bonn-${i + 1}`], label: [h("b", null, String(i + 1)), h("br"), `${least}+`], name }
-  )));
+  ramp(
+    "Bonn code and thickness, µm",
+    BONN.slice(1).map(([name, least], i) => ({
+      looks: [`bonn-${i + 1}`],
+      label: [h("b", null, String(i + 1)), h("br"), `${least}+`],
+      name,
+    })),
+  );
 
 const chance = ({ cell_m, contours }) =>
-  ramp(`Chance of oil in a ${figure(cell_m)} m square`, contours.map(({ probability }, i) => (
-    { looks: Array(i + 1).fill("chance"), label: `${100 * probability} %+` }
-  )));
+  ramp(
+    `Chance of oil in a ${figure(cell_m)} m square`,
+    contours.map(({ probability }, i) => ({
+      looks: Array(i + 1).fill("chance"),
+      label: `${100 * probability} %+`,
+    })),
+  );
 
 function oilKeys({ layers, frame: { oil } }) {
   const outlook = layers.course && outlookOf(state);
@@ -55,6 +65,7 @@ function oilKeys({ layers, frame: { oil } }) {
     outlook && key("ahead", BOX, `90 % bound, ${day(outlook.time)}`),
     layers.course && key("course", LINE, "Course of the centre"),
     oil.stranded.length > 0 && key("stranded", DOT, "Oil ashore"),
+    outlook && threatened(outlook).length > 0 && key("threatened", DOT, "Shore at risk, 10 % or more"),
     layers.uncorrected && oil.corrected && key("uncorrected", BOX, "Without sensors"),
     oil.references.map(({ name }) => key("reference", LINE, name)),
     key("release", DOT, "Release"),
@@ -78,16 +89,33 @@ function otherKeys({ layers, frame: { flow, trails, time }, platforms, routes, s
   ];
 }
 
-watch(["frame", "layers", "ahead", "platforms", "routes", "sites", "zones", "slicks"], ({ frame, layers }) => {
-  $("#legend").hidden = $("#layers").hidden = !frame;
-  if (!frame) return;
-  const { probability } = frame.oil;
-  show($("#keys"), oilKeys(state), otherKeys(state));
-  show($("#ramps"), layers.thickness && thickness(), layers.probability && probability && chance(probability));
-});
+watch(
+  ["frame", "layers", "ahead", "platforms", "routes", "sites", "zones", "slicks"],
+  ({ frame, layers }) => {
+    $("#legend").hidden = $("#layers").hidden = !frame;
+    if (!frame) return;
+    const { probability } = frame.oil;
+    show($("#keys"), oilKeys(state), otherKeys(state));
+    show(
+      $("#ramps"),
+      layers.thickness && thickness(),
+      layers.probability && probability && chance(probability),
+    );
+  },
+);
 
-$("#legend details").open = matchMedia("(width > 1200px)").matches;
-show($("#layers > div"), Object.entries(LAYERS).map(([name, label]) => {
-  const onchange = ({ target }) => switchLayer(name, target.checked);
-  return h("label", { class: "check" }, h("input", { type: "checkbox", checked: state.layers[name], onchange }), label);
-}));
+const isRoomy = matchMedia("(width > 1200px)");
+isRoomy.onchange = () => ($("#legend details").open = isRoomy.matches);
+isRoomy.onchange();
+show(
+  $("#layers > div"),
+  Object.entries(LAYERS).map(([name, label]) => {
+    const onchange = ({ target }) => switchLayer(name, target.checked);
+    return h(
+      "label",
+      { class: "check" },
+      h("input", { type: "checkbox", checked: state.layers[name], onchange }),
+      label,
+    );
+  }),
+);

@@ -11,7 +11,10 @@ export const map = L.map("map", {
   minZoom: 2,
   maxZoom: 17,
   zoomSnap: 0.25,
-  maxBounds: [[-86, -400], [86, 400]],
+  maxBounds: [
+    [-86, -400],
+    [86, 400],
+  ],
   zoomControl: false,
   attributionControl: false,
   zoomAnimation: false,
@@ -20,7 +23,7 @@ export const map = L.map("map", {
 new ResizeObserver(() => map.invalidateSize()).observe($("#map"));
 
 // From the bottom up.
-const PANES = ["flow", "chance", "oil", "land", "outlines", "areas", "fleet", "sketch"];
+const PANES = ["flow", "chance", "oil", "land", "shore", "outlines", "areas", "fleet", "sketch"];
 PANES.forEach((name, index) => (map.createPane(name).style.zIndex = 400 + index));
 
 /** A layer that `draw(state)` fills afresh whenever one of these keys changes. */
@@ -49,7 +52,8 @@ export function shape(geometry, pane, look, text) {
 
 export const line = (places, pane, look) => L.polyline(places.map(plotted), style(pane, look));
 
-export const strokes = (latLngs, pane, look) => L.polyline(latLngs, { ...style(pane, look), smoothFactor: 0 });
+export const strokes = (latLngs, pane, look) =>
+  L.polyline(latLngs, { ...style(pane, look), smoothFactor: 0 });
 
 export const polygon = (latLngs, pane, look) => L.polygon(latLngs, style(pane, look));
 
@@ -61,4 +65,5 @@ export function mark(place, className, size, element, text) {
   return told(L.marker(plotted(place), { icon, keyboard: false, interactive: Boolean(text) }), text);
 }
 
-export const caption = (place, text, of) => mark(place, `caption of-${of}`, 0, h("span", { class: "tag" }, text));
+export const caption = (place, text, of) =>
+  mark(place, `caption of-${of}`, 0, h("span", { class: "tag" }, text));

@@ -1,7 +1,7 @@
 // Where the oil is, where it is going, and what it is compared with.
 
-import { clock, day, duration, figure, position, utc, volume } from "../format.js";
-import { northmost } from "../geo.js";
+import { clock, day, figure, percent, position, utc, volume } from "../format.js";
+import { topOf } from "../geo.js";
 import { span } from "../store.js";
 import { caption, dot, layer, line, shape } from "./map.js";
 
@@ -27,6 +27,8 @@ export function outlookOf({ ahead, frame }) {
   return now - Date.parse(ahead.issued) <= (end - now) / 4 ? ahead : null;
 }
 
+export const threatened = ({ shore }) => shore.filter(({ probability }) => probability >= 0.1);
+
 function thickness({ bonn_code, area_km2, geometry }) {
   const code = bonn_code ?? 0;
   const [name, least] = BONN[code];
@@ -42,29 +44,32 @@ function course(frame) {
   return [
     line([...from, ...ahead], "outlines", "course"),
     dot(last, 5, "outlines", "course-end", `Centre of the slick at ${utc(last.time)}\n${position(last)}`),
-    caption(last, `${clock(last.time)} (+${duration(Date.parse(last.time) - frame.time)})`, "course"),
+    caption(last, day(last.time), "course"),
   ];
 }
 
 function outline(geometry, look, name, text) {
   if (!geometry.coordinates.length) return [];
-  return [shape(geometry, "outlines", look, text), caption(northmost(geometry), name, look)];
+  return [shape(geometry, "outlines", look, text), caption(topOf(geometry), name, look)];
 }
 
 const ashore = (stretches, look, words) =>
-  stretches.map((each) => dot(each, 5, "outlines", look, `${words}: ${volume(each.volume_m3)}\n${position(each)}`));
+  stretches.map((each) =>
+    dot(each, 5, "outlines", look, `${words}: ${volume(each.volume_m3)}\n${position(each)}`),
+  );
 
 layer(["frame", "layers"], ({ frame, layers }) => {
   if (!frame) return [];
   const { oil } = frame;
   const uncorrected = layers.uncorrected && oil.corrected && oil.uncorrected;
   return [
-    layers.probability && oil.probability?.contours.map(({ geometry }) => shape(geometry, "chance", "chance")),
+    layers.probability &&
+      oil.probability?.contours.map(({ geometry }) => shape(geometry, "chance", "chance")),
     layers.thickness && oil.thickness.map(thickness),
     uncorrected && outline(uncorrected.extent, "uncorrected", "Without sensors"),
     uncorrected && ashore(uncorrected.stranded, "uncorrected", "Ashore without sensors"),
     layers.course && course(frame),
-    layers.bound && shape(oil.bound_90, "outlines", "bound"),
+    layers.bound && shape(oil.bound_90, "oil", "bound"),
     ashore(oil.stranded, "stranded", "Oil ashore"),
     oil.references.map(({ geometry, name, time }) =>
       outline(geometry, "reference", time === oil.time ? name : `${name}, ${clock(time)}`),
@@ -74,6 +79,11 @@ layer(["frame", "layers"], ({ frame, layers }) => {
 
 layer(["frame", "layers", "ahead"], (state) => {
   const outlook = state.layers.course && outlookOf(state);
-  const text = outlook && `90 % bound at ${utc(outlook.time)}\nIssued ${day(outlook.issued)}`;
-  return outlook && shape(outlook.bound_90, "chance", "ahead", text);
+  if (!outlook) return [];
+  const risk = (each) =>
+    `${percent(each.probability)} chance of oil ashore by ${utc(outlook.time)}\nFrom ${day(each.earliest_arrival)}`;
+  return [
+    shape(outlook.bound_90, "chance", "ahead"),
+    threatened(outlook).map((each) => dot(each, 4, "shore", "threatened", risk(each))),
+  ];
 });

@@ -24,8 +24,14 @@ function interest() {
     ...[...oil.thickness, ...oil.references].map((each) => each.geometry),
     layers.uncorrected && oil.uncorrected?.extent,
   ];
-  const places = [...areas.filter(Boolean).flatMap(corners), ...oil.stranded, ...(layers.course ? courseOf(frame) : [])];
-  return latLngBounds((places.length ? places : incident.releases.flatMap((each) => corners(each.geometry))).map(plotted));
+  const places = [
+    ...areas.filter(Boolean).flatMap(corners),
+    ...oil.stranded,
+    ...(layers.course ? courseOf(frame) : []),
+  ];
+  return latLngBounds(
+    (places.length ? places : incident.releases.flatMap((each) => corners(each.geometry))).map(plotted),
+  );
 }
 
 /** The view moves only once the oil nears its edge or has grown small in it, so that it is mostly still. */
@@ -41,7 +47,12 @@ function keepInView(force) {
     map.containerPointToLatLng(map.getSize().subtract([15, 15])),
   );
   if (force || !clear.contains(bounds) || zoom - map.getZoom() > 0.75) {
-    map.fitBounds(bounds, { paddingTopLeft, paddingBottomRight: margin, maxZoom: CLOSEST_ZOOM, animate: false });
+    map.fitBounds(bounds, {
+      paddingTopLeft,
+      paddingBottomRight: margin,
+      maxZoom: CLOSEST_ZOOM,
+      animate: false,
+    });
   }
 }
 
@@ -49,7 +60,10 @@ const letGo = () => update({ following: false });
 
 export function lookAt(geometry) {
   letGo();
-  map.fitBounds(latLngBounds(corners(geometry).map(plotted)).pad(1), { maxZoom: CLOSEST_ZOOM - 1, animate: false });
+  map.fitBounds(latLngBounds(corners(geometry).map(plotted)).pad(1), {
+    maxZoom: CLOSEST_ZOOM - 1,
+    animate: false,
+  });
 }
 
 function showScale() {
@@ -76,6 +90,7 @@ map.on("dragstart dblclick boxzoomstart", letGo);
 map.on("resize", () => keepInView(true));
 map.on("mousemove click", ({ latlng }) => showPointer(latlng));
 map.on("moveend", () => {
+  update({ zoom: map.getZoom() });
   showScale();
   showPointer(map.getCenter());
 });

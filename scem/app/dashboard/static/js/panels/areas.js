@@ -7,38 +7,57 @@ import { nameOf } from "../map/areas.js";
 import { KINDS } from "../map/fleet.js";
 import { outlookOf } from "../map/oil.js";
 import { lookAt } from "../map/view.js";
-import { state, watch } from "../store.js";
+import { span, state, watch } from "../store.js";
+
+const LAG_MS = 5 * 60_000;
 
 function row(record, kind, detail, pill) {
   const name = nameOf(record);
   const title = record.geometry.coordinates.length
     ? button(name, () => lookAt(record.geometry), { class: "name", title: "Show on the map" })
     : h("b", null, name);
-  return h("li", { class: "row" }, h("div", null, title, h("p", { class: "quiet" }, detail)), pill, removeButton(kind, record.id, name));
+  return h(
+    "li",
+    { class: "row" },
+    h("div", null, title, h("p", { class: "quiet" }, detail)),
+    pill,
+    removeButton(kind, record.id, name),
+  );
 }
 
 function site(each) {
   const { probability, earliest_arrival, max_volume_m3, members } = each.risk;
   const detail = earliest_arrival
-    ? `From ${day(earliest_arrival)}, up to ${volume(max_volume_m3)}`
+    ? `From ${day(earliest_arrival)}\nUp to ${volume(max_volume_m3)}`
     : `Reached in none of ${members} runs`;
   const tone = each.alert ? "bad" : probability ? "warn" : "";
-  return row(each, "sites", detail, h("span", { class: `pill ${tone}` }, each.alert && "Alert ", percent(probability)));
+  return row(
+    each,
+    "sites",
+    detail,
+    h("span", { class: `pill ${tone}` }, each.alert && "Alert ", percent(probability)),
+  );
 }
 
 function sites({ sites: all, frame }) {
-  if (!all.length) return [h("h2", null, "Sites at risk"), h("p", { class: "quiet" }, "None is being watched.")];
+  if (!all.length)
+    return [h("h2", null, "Sites at risk"), h("p", { class: "quiet" }, "None is being watched.")];
+  const lag = span().now - Date.parse(all[0].risk.start);
   const said = new Set([...frame.oil.warnings, ...(outlookOf(state)?.warnings ?? [])]);
   const unsaid = new Set(all.flatMap(({ risk }) => risk.warnings).filter((text) => !said.has(text)));
   return [
     h("h2", null, `Sites at risk by ${day(all[0].risk.end)}`),
     h("ul", null, [...all].sort((a, b) => b.risk.probability - a.risk.probability).map(site)),
+    lag > LAG_MS &&
+      h("p", { class: "quiet" }, `As assessed at ${day(all[0].risk.start)}, before the latest forecast.`),
     [...unsaid].map((text) => h("p", { class: "quiet" }, readable(text))),
   ];
 }
 
-const sighting = (each) => row(each, "slicks", `Sighted ${day(each.time)}. ${sentence(each.verdict.status)}. ${each.verdict.reason}`);
-const zone = (each) => row(each, "zones", `Keeps out: ${each.kinds.map((kind) => KINDS[kind].name.toLowerCase()).join(", ")}`);
+const sighting = (each) =>
+  row(each, "slicks", `Sighted ${day(each.time)}. ${sentence(each.verdict.status)}. ${each.verdict.reason}`);
+const zone = (each) =>
+  row(each, "zones", `Keeps out: ${each.kinds.map((kind) => KINDS[kind].name.toLowerCase()).join(", ")}`);
 
 watch(["sites", "zones", "slicks", "frame", "incident"], ({ slicks, zones, frame }) => {
   const rows = [...slicks.map(sighting), ...zones.map(zone)];

@@ -16,7 +16,10 @@ const PARTS = {
 };
 
 const samples = (series) =>
-  (series?.time ?? []).map((time, i) => ({ time: Date.parse(time), of: (part) => series.budget_m3[part][i] }));
+  (series?.time ?? []).map((time, i) => ({
+    time: Date.parse(time),
+    of: (part) => series.budget_m3[part][i],
+  }));
 
 function chart(points, time) {
   const { start, end } = span();
@@ -29,29 +32,52 @@ function chart(points, time) {
     points.forEach((point, i) => (tops[i] += point.of(part)));
     return svg("polygon", { class: `part-${part}`, points: [...edge(), ...below].join(" ") });
   });
-  const box = { viewBox: "0 0 100 100", preserveAspectRatio: "none", role: "img", "aria-label": "The budget over time" };
+  const box = {
+    viewBox: "0 0 100 100",
+    preserveAspectRatio: "none",
+    role: "img",
+    "aria-label": "The budget over time",
+  };
   return [
     svg("svg", box, bands, svg("line", { x1: x(time), x2: x(time), y1: 0, y2: 100 })),
-    h("p", { class: "ends quiet" }, h("span", null, day(start)), h("span", null, day(end))),
+    h(
+      "p",
+      { class: "ends quiet" },
+      h("span", null, day(start)),
+      points[0].time > start && "Replaying the past…",
+      h("span", null, day(end)),
+    ),
   ];
 }
 
 function figures(budget, points) {
   const occurs = (part) => budget[part] > 0 || points.some((point) => point.of(part) > 0);
-  return Object.keys(PARTS).filter(occurs).reverse().map((part) =>
-    h("li", null,
-      svg("svg", { width: 12, height: 12 }, svg("rect", { class: `part-${part}`, width: 12, height: 12, rx: 2 })),
-      PARTS[part],
-      h("span", { class: "quiet" }, percent(budget[part] / (budget.released || 1))),
-      h("b", null, volume(budget[part])),
-    ),
-  );
+  return Object.keys(PARTS)
+    .filter(occurs)
+    .reverse()
+    .map((part) =>
+      h(
+        "li",
+        null,
+        svg(
+          "svg",
+          { width: 12, height: 12 },
+          svg("rect", { class: `part-${part}`, width: 12, height: 12, rx: 2 }),
+        ),
+        PARTS[part],
+        h("span", { class: "quiet" }, percent(budget[part] / (budget.released || 1))),
+        h("b", null, volume(budget[part])),
+      ),
+    );
 }
 
 watch(["frame", "pastBudget", "futureBudget"], ({ frame, pastBudget, futureBudget }) => {
   if (!frame) return show($("#budget"));
   const future = samples(futureBudget);
-  const points = [...samples(pastBudget).filter(({ time }) => time < (future[0]?.time ?? Infinity)), ...future];
+  const points = [
+    ...samples(pastBudget).filter(({ time }) => time < (future[0]?.time ?? Infinity)),
+    ...future,
+  ];
   const budget = frame.oil.budget_m3;
   show(
     $("#budget"),

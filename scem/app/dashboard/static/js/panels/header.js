@@ -31,9 +31,14 @@ function file(label, format, route, query) {
 }
 
 function exports({ frame, routes }) {
-  const item = (query) => ([label, name]) => file(label, name.split(".")[1], `/exports/${name}`, query);
+  const item =
+    (query) =>
+    ([label, name]) =>
+      file(label, name.split(".")[1], `/exports/${name}`, query);
   const route = ({ platform }) =>
-    file(`Route of ${platform}`, "gpx", `/platforms/${encodeURIComponent(platform)}/route`, { format: "gpx" });
+    file(`Route of ${platform}`, "gpx", `/platforms/${encodeURIComponent(platform)}/route`, {
+      format: "gpx",
+    });
   return [
     frame && [heading(`At ${utc(frame.time)}`), OF_ONE_TIME.map(item({ time: frame.oil.time }))],
     heading("Of the whole incident"),
@@ -44,7 +49,12 @@ function exports({ frame, routes }) {
 }
 
 function additions({ frame }) {
-  const within = { Platform: addPlatform, "Sighted slick": addSighting, "Site to watch": addSite, "Keep-out zone": addZone };
+  const within = {
+    Platform: addPlatform,
+    "Sighted slick": addSighting,
+    "Site to watch": addSite,
+    "Keep-out zone": addZone,
+  };
   const forms = { ...(mayChange() && frame && within), Incident: addIncident };
   return Object.entries(forms).map(([label, open]) => button(label, () => open()));
 }
@@ -65,7 +75,11 @@ function more({ session, incident }) {
 watch(["session", "incidents", "incident", "chosen"], ({ incidents, incident, chosen }) => {
   const label = (each) => (each.id === incident?.id ? incident : each).name;
   const none = chosen === null && h("option", { disabled: true, value: "none" }, "No incident");
-  show($("#incidents"), none, incidents.map((each) => h("option", { value: each.id }, label(each))));
+  show(
+    $("#incidents"),
+    none,
+    incidents.map((each) => h("option", { value: each.id }, label(each))),
+  );
   $("#incidents").value = chosen ?? "none";
   document.title = incident ? `${incident.name} · SCEM` : "SCEM";
 });
@@ -88,5 +102,7 @@ function closeMenus(which) {
   }
 }
 
-addEventListener("click", ({ target }) => closeMenus((menu) => !menu.contains(target) || target.closest("button, a")));
+addEventListener("click", ({ target }) =>
+  closeMenus((menu) => !menu.contains(target) || target.closest("button, a")),
+);
 addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus(() => true));

@@ -19,20 +19,44 @@ function row(platform) {
   const route = state.routes?.find((each) => each.platform === platform.id);
   const trouble = troubleOf(platform, route);
   const readings = Object.values(platform.health?.readings ?? {});
-  const [used, rejected] = ["used", "rejected"].map((kind) => readings.reduce((sum, each) => sum + each[kind], 0));
-  const heard = !platform.last_seen ? "No report yet" : silenceMs(platform) < 60_000 ? "Just heard" : `Heard ${duration(silenceMs(platform))} ago`;
+  const [used, rejected] = ["used", "rejected"].map((kind) =>
+    readings.reduce((sum, each) => sum + each[kind], 0),
+  );
+  const heard = !platform.last_seen
+    ? "No report yet"
+    : silenceMs(platform) < 60_000
+      ? "Just heard"
+      : `Heard ${duration(silenceMs(platform))} ago`;
   const isRoutine = !route || route.status === "measuring";
-  return h("li", { class: "row" },
-    h("div", null,
-      h("b", null, platform.id), " ", h("span", { class: "quiet" }, KINDS[platform.kind].name),
-      h("p", { class: "quiet" }, heard, used + rejected > 0 && ` · ${used} used`, rejected > 0 && `, ${rejected} rejected`),
+  return h(
+    "li",
+    { class: "row" },
+    h(
+      "div",
+      null,
+      h("b", null, platform.id),
+      " ",
+      h("span", { class: "quiet" }, KINDS[platform.kind].name),
+      h(
+        "p",
+        { class: "quiet" },
+        heard,
+        used + rejected > 0 && ` · ${used} used`,
+        rejected > 0 && `, ${rejected} rejected`,
+      ),
       h("p", { class: "quiet" }, platform.health?.reason ?? (!isRoutine && route.reason)),
     ),
-    h("span", { class: `pill ${trouble === "Faulty" ? "bad" : trouble ? "warn" : "good"}` }, trouble ?? sentence(route?.status ?? "reporting")),
+    h(
+      "span",
+      { class: `pill ${trouble === "Faulty" ? "bad" : trouble ? "warn" : "good"}` },
+      trouble ?? sentence(route?.status ?? "reporting"),
+    ),
   );
 }
 
 watch(["platforms", "routes", "frame"], ({ platforms, frame }) => {
-  const list = platforms?.length ? h("ul", null, platforms.map(row)) : h("p", { class: "quiet" }, "None is registered.");
+  const list = platforms?.length
+    ? h("ul", null, platforms.map(row))
+    : h("p", { class: "quiet" }, "None is registered.");
   show($("#platforms"), frame && platforms && [h("h2", null, "Platforms"), list]);
 });

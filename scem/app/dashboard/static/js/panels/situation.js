@@ -1,8 +1,8 @@
 // The answers that the page is for, in words, and the warnings that go with them.
 
 import { $, h, show } from "../dom.js";
-import { bearing, clock, compass, count, day, HOUR_MS, knots, miles, position, readable, volume } from "../format.js";
-import { corners, leg } from "../geo.js";
+import { bearing, clock, compass, count, day, knots, miles, position, readable, volume } from "../format.js";
+import { corners, heading, leg } from "../geo.js";
 import { courseOf, outlookOf } from "../map/oil.js";
 import { mayEdit, state, watch } from "../store.js";
 import { troubleOf } from "./platforms.js";
@@ -12,29 +12,46 @@ const SLOWEST_M_S = 0.02;
 function where({ centroid, budget_m3: budget }) {
   const rest = { submerged: "under water", stranded: "ashore", outside: "beyond the map" };
   const parts = Object.entries(rest).filter(([part]) => budget[part] > budget.released / 1000);
-  const amounts = [`${volume(budget.surface)} afloat`, ...parts.map(([part, words]) => `${volume(budget[part])} ${words}`)];
+  const amounts = [
+    `${volume(budget.surface)} afloat`,
+    ...parts.map(([part, words]) => `${volume(budget[part])} ${words}`),
+  ];
   return [centroid ? position(centroid) : "No oil on the surface", amounts.join(", ")];
 }
 
 function going(frame) {
-  const { centroid, issued } = frame.oil;
-  const course = courseOf(frame);
-  if (frame.time < Date.parse(issued)) return ["Looking back", "Press Now for the forecast."];
+  const { centroid, drift_m_s: drift } = frame.oil;
   if (!centroid) return ["Nothing afloat to follow"];
-  if (!course.length) return ["The course ends here", "It is the horizon, or the last of the oil afloat."];
-  const next = course.find(({ time }) => Date.parse(time) - frame.time >= HOUR_MS) ?? course.at(-1);
-  const [soon, whole] = [leg(centroid, next), leg(centroid, course.at(-1))];
-  const speed = soon.m / ((Date.parse(next.time) - frame.time) / 1000);
+  const [speed, deg] = [Math.hypot(...drift), heading(...drift)];
+  const last = courseOf(frame).at(-1);
+  const whole = last && leg(centroid, last);
   return [
-    speed < SLOWEST_M_S ? "Barely moving" : `${compass(soon.deg)} ${bearing(soon.deg)} at ${knots(speed)}`,
-    `${miles(whole.m)} ${compass(whole.deg)} of here by ${day(course.at(-1).time)}`,
+    speed < SLOWEST_M_S ? "Barely moving" : `${compass(deg)} ${bearing(deg)} at ${knots(speed)}`,
+    last && `Centre ${miles(whole.m)} ${compass(whole.deg)} by ${day(last.time)}`,
   ];
+}
+
+function landfall({ frame }) {
+  const first = outlookOf(state)?.shore[0]?.earliest_arrival;
+  if (!first || frame.oil.budget_m3.stranded > 0) return null;
+  return h(
+    "b",
+    null,
+    Date.parse(first) > frame.time ? `May come ashore from ${day(first)}` : "May be ashore already",
+  );
+}
+
+function alerts({ sites }) {
+  const raised = sites?.filter((site) => site.alert).length;
+  return raised > 0 && h("b", null, `${count(raised, "site")} on alert`);
 }
 
 /** The radius about the centre that holds the whole of the 90 % bound. */
 function reach({ centroid, bound_90 }) {
   const edge = corners(bound_90);
-  return centroid && edge.length ? miles(edge.reduce((most, each) => Math.max(most, leg(centroid, each).m), 0)) : null;
+  return centroid && edge.length
+    ? miles(edge.reduce((most, each) => Math.max(most, leg(centroid, each).m), 0))
+    : null;
 }
 
 function sureness({ oil }) {
@@ -43,7 +60,9 @@ function sureness({ oil }) {
   const gap = state.layers.uncorrected && oil.centroid && oil.uncorrected?.centroid;
   const basis = !oil.corrected
     ? "Not corrected by any measurement"
-    : gap ? `Sensors have moved it ${miles(leg(gap, oil.centroid).m)}` : "Corrected by measurements";
+    : gap
+      ? `Sensors have moved it ${miles(leg(gap, oil.centroid).m)}`
+      : "Corrected by measurements";
   return [reach(oil) ? `90 % within ${reach(oil)}` : "No bound", later, basis];
 }
 
@@ -59,7 +78,9 @@ function fleet({ platforms, routes }) {
 }
 
 const fact = (label, [answer, ...details]) =>
-  h("div", null,
+  h(
+    "div",
+    null,
     h("dt", { class: "label" }, label),
     h("dd", { class: "answer" }, answer),
     details.map((detail) => detail && h("dd", { class: "quiet" }, detail)),
@@ -68,12 +89,18 @@ const fact = (label, [answer, ...details]) =>
 function situation({ frame, chosen, incidents }) {
   if (chosen === null) {
     const advice = mayEdit() ? "Choose Add, then Incident." : "One will show here once an operator opens it.";
-    return h("dl", null, fact("Situation", [incidents.length ? "No incident chosen" : "No incidents", advice]));
+    return h(
+      "dl",
+      null,
+      fact("Situation", [incidents.length ? "No incident chosen" : "No incidents", advice]),
+    );
   }
   if (!frame) return h("dl", null, fact("Situation", ["No forecast yet"]));
-  return h("dl", null,
+  return h(
+    "dl",
+    null,
     fact(`Oil at ${clock(frame.time)} UTC`, where(frame.oil)),
-    fact("Heading", going(frame)),
+    fact("Drifting", [...going(frame), landfall(state), alerts(state)]),
     fact("How sure", sureness(frame)),
     fact("Platforms now", fleet(state)),
   );
@@ -84,10 +111,19 @@ function warnings({ frame }) {
   const now = frame?.oil.warnings ?? [];
   const later = (outlook?.warnings ?? []).filter((text) => !now.includes(text));
   const all = [...new Set([...now, ...later.map((text) => `Ahead: ${text}`)])].map(readable);
-  return all.length > 0 && [h("h2", null, count(all.length, "warning")), h("ul", null, all.map((text) => h("li", null, text)))];
+  return (
+    all.length > 0 && [
+      h("h2", null, count(all.length, "warning")),
+      h(
+        "ul",
+        null,
+        all.map((text) => h("li", null, text)),
+      ),
+    ]
+  );
 }
 
-watch(["frame", "ahead", "platforms", "routes", "chosen", "incidents", "session"], () => {
+watch(["frame", "ahead", "sites", "platforms", "routes", "chosen", "incidents", "session"], () => {
   show($("#situation"), situation(state));
   show($("#warnings"), warnings(state));
 });

@@ -14,22 +14,28 @@ function ageMs({ incident, frame }) {
 
 function condition({ link, behind, incident, frame, faults }) {
   const issued = frame ? `This is the forecast issued ${utc(frame.oil.issued)}.` : "";
-  if (link === "lost") return ["bad", "Disconnected", "No connection to the server.", `${issued} Reconnecting…`];
+  if (link === "lost")
+    return ["bad", "Disconnected", "No connection to the server.", `${issued} Reconnecting…`];
   if (!incident) return ["", "Connecting"];
-  if (incident.status === "failed") return ["bad", "Failed", "The forecast has failed.", `${incident.reason} ${issued}`];
-  if (faults["The map"]) return ["bad", "Not updating", "The map is not updating.", `${faults["The map"]} ${issued}`];
+  if (incident.status === "failed")
+    return ["bad", "Failed", "The forecast has failed.", `${incident.reason} ${issued}`];
+  if (faults["The map"])
+    return ["bad", "Not updating", "The map is not updating.", `${faults["The map"]} ${issued}`];
   if (behind && frame) return ["warn", "Catching up", "Connected again, and catching up.", issued];
-  if (ageMs(state) > STALE_MS) return ["bad", "Stale", `The forecast is ${duration(ageMs(state))} old.`, issued];
+  if (ageMs(state) > STALE_MS)
+    return ["bad", "Stale", `The forecast is ${duration(ageMs(state))} old.`, issued];
   if (incident.status !== "open") return ["warn", sentence(incident.status)];
   if (!frame) return ["", "Working"];
   return incident.clock === "manual" ? ["", "Manual clock"] : ["good", "Live"];
 }
 
-const banner = (tone, lead, text, action) => h("div", { class: tone }, h("p", null, h("b", null, lead), " ", text), action);
+const banner = (tone, lead, text, action) =>
+  h("div", { class: tone }, h("p", null, h("b", null, lead), " ", text), action);
 
 function render({ chosen, incident, frame, faults, notice }) {
   const [tone, word, lead, text] = chosen === null ? ["", ""] : condition(state);
-  const retry = word === "Failed" && mayEdit() && button("Try again", () => change("Resuming", "POST", "/resume"));
+  const retry =
+    word === "Failed" && mayEdit() && button("Try again", () => change("Resuming", "POST", "/resume"));
   const lesser = lead ? [] : Object.entries(faults).filter(([, message]) => message);
   $("#status").className = `pill ${tone}`;
   show($("#status"), word);
@@ -38,10 +44,21 @@ function render({ chosen, incident, frame, faults, notice }) {
     $("#banners"),
     lead && banner(tone, lead, text, retry),
     lesser.map(([name, message]) => banner("warn", `${name} could not be updated.`, message)),
-    notice && banner(notice.failed ? "bad" : "good", "", notice.text, button("Dismiss", () => update({ notice: null }))),
+    notice &&
+      banner(
+        notice.failed ? "bad" : "good",
+        "",
+        notice.text,
+        button("Dismiss", () => update({ notice: null })),
+      ),
   );
   $("#map-note").hidden = chosen === null || Boolean(frame || lead);
-  show($("#map-note"), incident ? "Working out the forecast. After a new install, the first takes a minute or two." : "Connecting…");
+  show(
+    $("#map-note"),
+    incident
+      ? "Working out the forecast. After a new install, the first takes a minute or two."
+      : "Connecting…",
+  );
 }
 
 watch(["chosen", "link", "behind", "incident", "frame", "faults", "notice"], render);

@@ -14,11 +14,17 @@ function stops() {
   const { start, now, end } = span();
   const step = state.incident.step_s * 1000;
   const every = step * Math.ceil((end - start) / step / 1000);
-  const steps = Array.from({ length: Math.ceil((end - start) / every) }, (_, i) => Math.round(start + i * every));
+  const steps = Array.from({ length: Math.ceil((end - start) / every) }, (_, i) =>
+    Math.round(start + i * every),
+  );
   return [...new Set([...steps, now, end])].sort((a, b) => a - b);
 }
 
-const indexOf = (time, times) => Math.max(0, times.findLastIndex((each) => each <= time));
+const indexOf = (time, times) =>
+  Math.max(
+    0,
+    times.findLastIndex((each) => each <= time),
+  );
 const go = (time) => update({ wanted: time === span().now ? null : time });
 
 function render({ frame, wanted, playing, layers }) {
@@ -31,7 +37,8 @@ function render({ frame, wanted, playing, layers }) {
   $("#valid-time").dateTime = frame.oil.time;
   $("#issued-time").textContent = utc(now);
   $("#issued-time").dateTime = frame.oil.issued;
-  $("#lead").textContent = lead > 0 ? `Forecast, ${duration(lead)} ahead` : lead < 0 ? `Past, ${duration(lead)} back` : "Latest";
+  $("#lead").textContent =
+    lead > 0 ? `Forecast, ${duration(lead)} ahead` : lead < 0 ? `Past, ${duration(lead)} back` : "Latest";
   $("#lead").className = lead ? "warn" : "good";
 
   slider.max = times.length - 1;
