@@ -23,7 +23,10 @@ def browser():
 
 @pytest.fixture
 def tab(browser):
-    """A page that must end with no console error, and no request to another host."""
+    """A page that must end with no console error, and no request to another host.
+
+    Ask for it after `incident`, so that it closes before the incident is deleted.
+    """
     # The zone is far from UTC, so that a time read or written in the device's own zone would show.
     context = browser.new_context(
         viewport={"width": 1280, "height": 800}, has_touch=True, timezone_id="Pacific/Chatham"

@@ -71,7 +71,7 @@ def test_an_operator_signs_in_creates_an_incident_and_rides_out_a_restart(tab, t
         page.close()
 
 
-def test_a_measurement_moves_the_slick_away_from_the_uncorrected_one(tab, incident):
+def test_a_measurement_moves_the_slick_away_from_the_uncorrected_one(incident, tab):
     incident.enlist()
     incident.advance(1)
     page = tab.open(incident)
@@ -90,7 +90,7 @@ def test_a_measurement_moves_the_slick_away_from_the_uncorrected_one(tab, incide
     assert tab.drawn_at("uncorrected") == pytest.approx([LON - DEG_PER_H, LAT], abs=0.001)
 
 
-def test_a_slow_reply_never_puts_oil_under_another_times_label(tab, incident):
+def test_a_slow_reply_never_puts_oil_under_another_times_label(incident, tab):
     page, held = tab.open(incident), []
     page.route(re.compile(r"/map\?time"), lambda route: held.append(route))
     page.locator("#slider").focus()
@@ -111,7 +111,7 @@ def test_a_slow_reply_never_puts_oil_under_another_times_label(tab, incident):
     assert tab.drawn_at("bonn-3")[0] == pytest.approx(LON - 2 * DEG_PER_H, abs=0.001)
 
 
-def test_play_runs_to_the_horizon_and_an_export_downloads(tab, incident):
+def test_play_runs_to_the_horizon_and_an_export_downloads(incident, tab):
     page = tab.open(incident)
     page.locator("summary", has_text="Layers").click()
     for layer in ("Chance of oil", "Wind"):
@@ -127,7 +127,7 @@ def test_play_runs_to_the_horizon_and_an_export_downloads(tab, incident):
     assert [(row["time"], row["released_m3"]) for row in rows] == [(at(hour), "10") for hour in range(3)]
 
 
-def test_what_an_operator_draws_is_stored_and_its_name_stays_text(tab, incident):
+def test_what_an_operator_draws_is_stored_and_its_name_stays_text(incident, tab):
     incident.advance(1)
     page = tab.open(incident)
     tab.choose("Add", "Platform")
@@ -169,7 +169,7 @@ def test_what_an_operator_draws_is_stored_and_its_name_stays_text(tab, incident)
     expect(page.locator("#sites")).to_contain_text("None is being watched")
 
 
-def test_a_viewer_sees_alerts_cannot_edit_and_is_signed_out_when_revoked(tab, incident):
+def test_a_viewer_sees_alerts_cannot_edit_and_is_signed_out_when_revoked(incident, tab):
     incident.post("/sites", {"id": "farm", "geometry": SQUARE})
     viewer = incident.server.token("viewer")
     page = tab.open(incident, viewer["token"])
@@ -182,7 +182,7 @@ def test_a_viewer_sees_alerts_cannot_edit_and_is_signed_out_when_revoked(tab, in
         expect(page.locator("#welcome")).to_contain_text("revoked")
 
 
-def test_a_forecast_that_has_fallen_behind_or_failed_says_so(tab, incident):
+def test_a_forecast_that_has_fallen_behind_or_failed_says_so(incident, tab):
     altered = {"clock": "realtime", "now": at(1 / 6)}
     tab.page.route(f"**{incident.path}", lambda route: route.fulfill(json=route.fetch().json() | altered))
     page = tab.open(incident)
