@@ -142,9 +142,7 @@ def _drift_m_s(world: World, state: State) -> np.ndarray:
 
 
 def _doubt_the_release(world: World, state: State) -> None:
-    """Newly floating oil is a little misplaced, more so along its drift if its time is
-    unsure.
-    """
+    """Newly floating oil is a little misplaced, more so along its drift if its time is unsure."""
     along_m = _drift_m_s(world, state) * world.scenario.uncertainty.start_sigma_s
     together = np.ones((state.parts.size, state.parts.size))
     shifts = np.kron(

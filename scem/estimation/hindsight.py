@@ -47,9 +47,7 @@ class Pass:
         return step < self.planned_step
 
     def steer(self, step: int, controls: np.ndarray) -> np.ndarray:
-        """The controls at a step's two ends, with hindsight in place of the filter's own where
-        there is any.
-        """
+        """The controls at a step's two ends, with hindsight where there is any."""
         if not self.looks_back(step):
             return controls
         smoothed, controls = self.smoothed[step - self.first_step :][:2], controls.copy()
@@ -106,9 +104,7 @@ def _sound_readings(state: State, suspects: dict[Sensor, float]) -> np.ndarray:
 
 
 def _unexplained_drift(world: World, state: State, first_step: int, smoothed: np.ndarray) -> np.ndarray:
-    """The even drift that, with the smoothed flow, takes the slick to where it was found after each
-    spell unseen.
-    """
+    """The even drift that, with the smoothed flow, takes the slick to where it was next found."""
     drift_m_s = np.zeros((len(smoothed), 2))
     course = (*state.course, Leg(state.centre_m, state.moved_m))
     seen = [first_step - 1, *(step for step in map(world.step_at, state.sightings_s) if step >= first_step)]

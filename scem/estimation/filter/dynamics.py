@@ -39,9 +39,7 @@ class Dynamics:
         return np.sinc(np.multiply.outer(span_s, self._turn_rad_s) / (2 * np.pi))
 
     def weights(self, lag_s: ArrayLike, span_s: ArrayLike = 0.0) -> np.ndarray:
-        """`[..., rhythm state]`: each state's part in its control's expected value after (or
-        before) a lag.
-        """
+        """`[..., rhythm state]`: each state's part in its control's expected value, a lag away."""
         angle = np.multiply.outer(lag_s, self._turn_rad_s)
         left = np.exp(-np.multiply.outer(np.abs(lag_s), self._decay_per_s)) * self.averaging(span_s)
         in_phase, quadrature = (left * np.cos(angle))[..., RHYTHM_OF], (left * np.sin(angle))[..., RHYTHM_OF]

@@ -144,9 +144,7 @@ class _Process:
 
 
 def _unseen(readings: np.ndarray, rhythms: list[int]) -> np.ndarray:
-    """The share of each size that a record this short cannot rule out: a mixed tide can be slack
-    for hours.
-    """
+    """The share of each size that so short a record cannot rule out: a tide can be slack for hours."""
     return np.isin(rhythms, TIDAL) * np.exp(-((np.ptp(readings["time_s"]) / DAY_S) ** 2))
 
 

@@ -41,9 +41,7 @@ class Nest:
     recipe: np.ndarray  # [swirl, mode], with orthonormal columns
 
     def transfer_from(self, other: "Nest") -> np.ndarray:
-        """T in `a = T a_other + noise`, with noise of covariance I − T Tᵀ: both are made of the
-        same swirls.
-        """
+        """T in `a = T a_other + noise`, with noise of covariance I − T Tᵀ."""
         index = {swirl: i for i, swirl in enumerate(other.swirls)}
         shared = np.array([(i, index[s]) for i, s in enumerate(self.swirls) if s in index], int).reshape(
             -1, 2

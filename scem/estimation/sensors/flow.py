@@ -133,9 +133,7 @@ class _Update:
         }
 
     def _against_model(self, surprised: np.ndarray) -> np.ndarray:
-        """The surprising readings that back each other up, if they outnumber the platforms that are
-        content.
-        """
+        """The surprising readings that back each other up, if they outnumber the content platforms."""
         platform, size_m_s = self._readings["platform"], np.linalg.norm(self._innovation, axis=1)
         at_first_m_s, ever_m_s = CREDIBLE_M_S[self._field.start]
         doubters = surprised & self._believed & (size_m_s < ever_m_s)

@@ -10,9 +10,7 @@ from scem.estimation.sensors.trust import GATE
 class Screened(NamedTuple):
     kept: np.ndarray
     miss: np.ndarray
-    """`[reading, 2]`: the reading less its prediction from the estimate and the other platforms'
-    kept readings.
-    """
+    """`[reading, 2]`: the reading less its prediction from the estimate and the other platforms."""
     variance: np.ndarray
     """Of each component of `miss`."""
 

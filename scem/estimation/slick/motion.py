@@ -35,9 +35,7 @@ _SAMPLE = 600
 def sensitivity(
     world: World, nest: NestKey, parts: Parts, step: int, parameters: Parameters, correction: Correction
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Over one step: how the slick's states depend on themselves and on the controls, and each
-    part's velocity.
-    """
+    """How the slick's states depend on themselves and the controls over a step, and its parts' drift."""
     carried, driven = np.eye(SLICK_STATES), np.zeros((SLICK_STATES, layout.CONTROLS))
     if not parts.size:
         return carried, driven, np.zeros((0, 2))

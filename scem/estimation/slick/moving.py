@@ -91,9 +91,7 @@ def placed_at(model: Model, particles: Particles, chosen: np.ndarray, xy_m: np.n
 
 
 def donors(state: State, share: float) -> np.ndarray:
-    """The particles to put where unexpected oil was seen: floating ones, unless under that share
-    still floats.
-    """
+    """The particles to put where unexpected oil was seen: floating ones, if that share still floats."""
     particles = state.particles
     afloat, lost = (
         np.flatnonzero(state.parts.label >= 0),

@@ -119,9 +119,7 @@ def _cut(xy_m: np.ndarray, afloat: np.ndarray) -> list[np.ndarray]:
 
 
 def _best_cut(xy_m: np.ndarray, least: int) -> tuple[float, np.ndarray]:
-    """The squared distance that a cut across the long axis would save (zero if none is due), and
-    its sides.
-    """
+    """The squared distance that a cut across the long axis saves (zero if none is due), and its sides."""
     count = len(xy_m)
     if count < 2 * least:
         return 0.0, np.zeros(count, bool)
