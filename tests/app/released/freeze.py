@@ -50,6 +50,9 @@ def populate(server):
     incident.post("/zones", {"id": "z", "geometry": AREA, "kinds": ["usv"]})
     incident.post("/sites", {"id": "farm", "name": "Farm", "geometry": AREA, "alert_probability": 0.2})
     incident.post("/recoveries", {"id": "skimmer", "geometry": AREA, "start": at(0.5), "volume_m3": 1})
+    incident.post(
+        "/references", {"id": "other", "name": "Other", "outlines": [{"time": at(1), "geometry": AREA}]}
+    )
     incident.advance(1)
     revision = incident.get("/forecast")["revision"]
     incident.post("/pause")
@@ -68,6 +71,7 @@ def main():
             "/slicks",
             "/zones",
             "/recoveries",
+            "/references",
             f"/forecasts?revision={revision}",
         )
         replies = {route: good(incident.call("GET", route)) for route in routes}
