@@ -87,11 +87,11 @@ class Drifters:
         ]
 
 
-def forecasts_km(drifters: Drifters, end_s: float = END_S) -> np.ndarray:
+def forecasts_km(drifters: Drifters) -> np.ndarray:
     """Each drifter 6 hours ahead, from past fixes alone. The rule keeps its last hour's velocity."""
     tracker, log = drifters.incident(NAMES)
     errors_km = []
-    for now_s in np.arange(START_S + 12 * HOUR_S, end_s - 6 * HOUR_S + 1, 3 * HOUR_S):
+    for now_s in np.arange(START_S + 12 * HOUR_S, END_S - 6 * HOUR_S + 1, 3 * HOUR_S):
         estimate = tracker.update(log, now_s)
         for name in NAMES:
             rule_m = 6 * (drifters.metres(name, now_s) - drifters.metres(name, now_s - HOUR_S))

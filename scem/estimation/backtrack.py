@@ -7,6 +7,7 @@ import numpy as np
 
 from scem.engine.oil.particles import Particles
 from scem.estimation.members import prior_errors
+from scem.estimation.sensors.waves import SeaState
 from scem.estimation.timeline import wander
 from scem.estimation.world import World
 
@@ -29,7 +30,7 @@ def origins(
 
     def trace(member: int) -> Particles:
         parameters = model.draw(member + 1)
-        correction = world.correction(None, 0, controls[member], np.zeros((seen_step + 1, 3)))
+        correction = world.correction(None, 0, controls[member], SeaState().ahead(np.zeros(seen_step + 1)))
         clouds, late = [slick], seen_step
         for early in sorted(steps, reverse=True):
             clouds.append(

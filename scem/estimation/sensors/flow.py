@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from scem.estimation.filter.dynamics import steady_variance
-from scem.estimation.filter.layout import CONTROLS, CURRENT, LOCAL, WIND, states_of
+from scem.estimation.filter.layout import CONTROLS, CURRENT, DAY_S, LOCAL, RHYTHMS, WIND, rhythms_of
 from scem.estimation.sensors.drifters import drifter_readings
 from scem.estimation.sensors.placed import Placed
 from scem.estimation.sensors.readings import (
@@ -145,15 +145,17 @@ class _Update:
         again = agree(self._innovation, np.array([record.surprise_m_s for record in self._records]))
         peers = self._peers()
         backed = doubters & (pairs.any(axis=1) | again | ((not peers) & (size_m_s < at_first_m_s)))
-        content = (set(peers) - set(platform.tolist())) | set(platform[self._believed & ~surprised].tolist())
         backing = set(platform[backed].tolist())
-        return backed & (len(backing) > len(content - backing) or len(backing) >= max(2, len(content)))
+        # A platform with one wild value has not changed sides.
+        content = {*peers, *platform[self._believed & ~surprised].tolist()} - backing
+        return backed & (len(backing) > len(content) or len(backing) >= max(2, len(content)))
 
     def _widen(self, innovation: np.ndarray) -> None:
-        stated, states = self._world.stated_sizes, states_of(self._field)
-        variance = np.zeros(len(self._state.belief.mean))
-        variance[states] = steady_variance(stated.sigmas)[states] / stated.total_m_s(self._field) ** 2
-        self._state.belief.widen(variance * np.mean(innovation**2))
+        """A model that was right until now has met a passing event. Learning decides what lasts."""
+        sigmas, memory_s = np.zeros(len(RHYTHMS)), DAY_S if self._peers() else np.inf
+        for rhythm in rhythms_of(self._field):
+            sigmas[rhythm] = RHYTHMS[rhythm].sigma * (RHYTHMS[rhythm].memory_s <= memory_s)
+        self._state.belief.widen(steady_variance(sigmas / np.linalg.norm(sigmas)) * np.mean(innovation**2))
         self._state.upset = True
 
     def _keep_records(self, screened: Screened, chi_squared: np.ndarray) -> None:

@@ -59,6 +59,11 @@ def assimilate_oil(world: World, state: State, placed: Placed, drift_m_s: np.nda
         seen |= reading.saw_oil
         if not reading.saw_oil:
             state.misses = (*state.misses[-MOST_LOOKS:], Look(time_s, reading.xy_m, reading.radius_m))
+            state.strays = tuple(
+                stray
+                for stray in state.strays
+                if np.linalg.norm(stray.xy_m - reading.xy_m) > stray.radius_m + reading.radius_m
+            )
 
     for row, reading in unexpected:
         code = placed.codes[row, OIL] = _explain(world, state, reading, seen or lately_seen)
@@ -101,8 +106,11 @@ def _readings(placed: Placed, start_s: float, drift_m_s: np.ndarray) -> Iterator
 
 
 def _confirms_a_stray(state: State, reading: OilReading, time_s: float) -> bool:
+    """Sensors crowd round the slick, where two false readings can fall close together by chance."""
+    from_slick_m = np.linalg.norm(state.parts.centre_m - reading.xy_m, axis=1).min(initial=np.inf)
+    reach_m = min(CONFIRMS_M, reading.radius_m + 0.15 * from_slick_m)
     return any(
-        time_s - stray.time_s < RECENT_S and np.linalg.norm(stray.xy_m - reading.xy_m) < CONFIRMS_M
+        time_s - stray.time_s < RECENT_S and np.linalg.norm(stray.xy_m - reading.xy_m) < reach_m
         for stray in state.strays
     )
 

@@ -94,7 +94,9 @@ def test_a_slow_reply_never_puts_oil_under_another_times_label(incident, tab):
     page, held = tab.open(incident), []
     page.route(re.compile(r"/map\?time"), lambda route: held.append(route))
     page.locator("#slider").focus()
-    for _ in range(8):
+    page.keyboard.press("ArrowRight")
+    eventually(lambda: page.wait_for_timeout(20) or held)
+    for _ in range(7):
         page.keyboard.press("ArrowRight")
     expect(page.locator("#wanted")).to_have_text("Loading 7 Jan 21:30…")
     page.wait_for_timeout(500)
@@ -143,7 +145,7 @@ def test_what_an_operator_draws_is_stored_and_its_name_stays_text(incident, tab)
     assert incident.get("/platforms")["items"][0]["max_speed_m_s"] == pytest.approx(18.52)
     tab.press("Done")
     page.locator("#map .mark").hover()
-    expect(page.locator(".leaflet-tooltip")).to_contain_text(MARKUP)
+    expect(page.locator(".leaflet-tooltip").last).to_contain_text(MARKUP)
 
     for item, route in (
         ("Keep-out zone", "/zones"),

@@ -73,5 +73,5 @@ def test_a_track_ends_at_the_shore():
 
 def test_real_drifters_are_forecast_better_than_by_their_last_velocity(shared):
     drifters = real_drifters.Drifters(shared / "data" / "kiel_2023")
-    _, rule_km, scem_km, _ = real_drifters.forecasts_km(drifters, real_drifters.START_S + 60 * HOUR)
+    _, rule_km, scem_km, _ = real_drifters.forecasts_km(drifters)
     assert scem_km < rule_km

@@ -51,6 +51,21 @@ def test_a_wild_value_is_rejected_without_flagging_its_platform():
     assert not estimate.health()[wild.platform].flagged
 
 
+def test_wild_values_that_happen_to_come_together_do_not_overrule_the_model():
+    wild_m_s = {
+        ("uav0", 2.0): (1.8, 1.2),
+        ("uav0", 2.25): (1.6, 1.3),
+        ("uav1", 2.25): (-1.5, 0.9),
+        ("uav2", 2.25): (0.2, -1.9),
+    }
+    reports = [
+        report(name, hours, (900 * k, 0), wild_m_s.get((name, hours), (0.1, 0)))
+        for hours in np.arange(0, 2.3, 0.25)
+        for k, name in enumerate(["uav0", "uav1", "uav2"])
+    ]
+    assert current_at(estimated(2.25, reports), 2.25) == pytest.approx([0.1, 0], abs=0.03)
+
+
 @pytest.mark.parametrize("platforms", [1, 3])
 def test_readings_that_agree_against_the_model_overrule_it(platforms):
     reports = [

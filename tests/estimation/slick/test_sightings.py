@@ -97,6 +97,11 @@ def test_one_stray_sighting_warns_but_does_not_overrule_sensors_that_see_the_sli
     assert share_near(confirmed, (0, 0)) > 0.5
 
 
+def test_clean_water_where_oil_was_reported_withdraws_the_report():
+    reports = [report("other", hours, FAR_M, oil_um=um) for hours, um in ((2, 3.0), (2.25, 0.0), (2.5, 3.0))]
+    assert share_near(estimated(2.5, [*STILL.survey(1, 2.5), *reports]), FAR_M) == 0
+
+
 def test_a_false_sighting_is_undone_by_clean_water_there_and_oil_at_the_slick():
     clean = [
         report("other", 2.25 + k / 16, FAR_M + 500 * np.array([np.cos(k), np.sin(k)]) * (k % 3), oil_um=0.0)
