@@ -107,7 +107,10 @@ def _readings(placed: Placed, start_s: float, drift_m_s: np.ndarray) -> Iterator
 
 def _confirms_a_stray(state: State, reading: OilReading, time_s: float) -> bool:
     """Sensors crowd round the slick, where two false readings can fall close together by chance."""
-    from_slick_m = np.linalg.norm(state.parts.centre_m - reading.xy_m, axis=1).min(initial=np.inf)
+    parts = state.parts
+    from_slick_m = (
+        np.linalg.norm(parts.centre_m[parts.volume_m3.argmax()] - reading.xy_m) if parts.size else np.inf
+    )
     reach_m = min(CONFIRMS_M, reading.radius_m + 0.15 * from_slick_m)
     return any(
         time_s - stray.time_s < RECENT_S and np.linalg.norm(stray.xy_m - reading.xy_m) < reach_m
