@@ -3,6 +3,8 @@
 import contextlib
 import logging
 import math
+import os
+import sys
 import threading
 import time
 import uuid
@@ -19,14 +21,21 @@ from scem.errors import InputError, NumericalError
 
 log = logging.getLogger(__name__)
 
+_NICENESS = 10
 _TASKS_IN_FLIGHT = 64
 _PATIENCE_S = 5.0
 _RECONNECT_S = 30.0
 _MODELS_ON_A_WORKER = 4
 
 
+def stand_back() -> None:
+    """Let the threads that acknowledge measurements have a core before this one. Only Linux can."""
+    if sys.platform == "linux":
+        os.nice(_NICENESS)
+
+
 def ensemble_executor(config: Config) -> Executor:
-    local = ThreadPoolExecutor(config.threads, "ensemble")
+    local = ThreadPoolExecutor(config.threads, "ensemble", initializer=stand_back)
     return DaskExecutor(config.dask_scheduler, local) if config.dask_scheduler else local
 
 

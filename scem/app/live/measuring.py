@@ -20,7 +20,7 @@ from scem.app.storage.measurements import Entry
 from scem.errors import InputError
 
 # A long list is stored in parts, so that other senders' acknowledgements are not held up.
-_PART = 250
+_PART = 100
 _READINGS = ("current", "wind", "waves", "oil")
 PENDING = Verdict(status="pending", reason="The incident has no analysis at present.")
 

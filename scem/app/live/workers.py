@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager
 from typing import Any, TypeVar
 
 from scem.app.config import Config
-from scem.app.executors import ensemble_executor
+from scem.app.executors import ensemble_executor, stand_back
 
 Result = TypeVar("Result")
 
@@ -19,7 +19,7 @@ _READERS_AT_ONCE = 2
 class Workers:
     def __init__(self, config: Config) -> None:
         self.ensembles = ensemble_executor(config)
-        self._threads = ThreadPoolExecutor(_MOST_THREADS, "work")
+        self._threads = ThreadPoolExecutor(_MOST_THREADS, "work", initializer=stand_back)
         self._turns = asyncio.Semaphore(max(1, config.threads // 4))
         self._readers = asyncio.Semaphore(_READERS_AT_ONCE)
 

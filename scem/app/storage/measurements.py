@@ -25,7 +25,8 @@ def append(database: Database, entries: Sequence[Entry]) -> list[bool]:
     with database.write() as connection:
         first = (connection.scalar(sa.select(sa.func.max(table.c.seq))) or 0) + 1
         rows = [{"seq": seq, **entry._asdict()} for seq, entry in enumerate(entries, first)]
-        connection.execute(database.insert_new(table), rows)
+        if connection.execute(database.insert_new(table), rows).rowcount == len(rows):
+            return [True] * len(rows)
         new = sa.select(table.c.seq).where(table.c.seq >= first)
         stored = set(connection.scalars(new))
     return [row["seq"] in stored for row in rows]
