@@ -144,7 +144,9 @@ class _Update:
         )
         again = agree(self._innovation, np.array([record.surprise_m_s for record in self._records]))
         peers = self._peers()
-        backed = doubters & (pairs.any(axis=1) | again | ((not peers) & (size_m_s < at_first_m_s)))
+        # Two wild values can agree by chance, so it takes three to overrule at once a model that was right.
+        seconded = pairs.sum(axis=1) >= (2 if peers else 1)
+        backed = doubters & (seconded | again | ((not peers) & (size_m_s < at_first_m_s)))
         backing = set(platform[backed].tolist())
         # A platform with one wild value has not changed sides.
         content = {*peers, *platform[self._believed & ~surprised].tolist()} - backing

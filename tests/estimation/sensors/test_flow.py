@@ -66,7 +66,16 @@ def test_wild_values_that_happen_to_come_together_do_not_overrule_the_model():
     assert current_at(estimated(2.25, reports), 2.25) == pytest.approx([0.1, 0], abs=0.03)
 
 
-@pytest.mark.parametrize("platforms", [1, 3])
+def test_two_wild_values_that_agree_once_do_not_overrule_the_model():
+    reports = [
+        report(f"uav{k}", hours, (900 * k, 0), (1.7, 1.2) if hours == 2 and k else (0.1, 0))
+        for hours in np.arange(0, 2.1, 0.25)
+        for k in range(3)
+    ]
+    assert current_at(estimated(2, reports), 2) == pytest.approx([0.1, 0], abs=0.03)
+
+
+@pytest.mark.parametrize("platforms", [1, 2, 3])
 def test_readings_that_agree_against_the_model_overrule_it(platforms):
     reports = [
         report(f"buoy{index}", hours, (900 * index, 0), (0, 0) if hours < 2 else (1.5, 0))
