@@ -50,9 +50,13 @@ def shore_distance_m(coast: Coast, xy_m: np.ndarray) -> np.ndarray:
     return coast.clearance_cells[coast.grid.cell(*xy_m.T)] * coast.grid.dx_m
 
 
-def near_shore_factor(readings: np.ndarray) -> np.ndarray:
+def wake_factor(shore_m: np.ndarray) -> np.ndarray:
     """Wakes and jets narrower than any mode make a reading beside the coast less representative."""
-    return 1 + 3 * np.exp(-readings["shore_m"] / WAKE_M) * (readings["source"] != ANEMOMETER)
+    return 1 + 3 * np.exp(-shore_m / WAKE_M)
+
+
+def near_shore_factor(readings: np.ndarray) -> np.ndarray:
+    return np.where(readings["source"] == ANEMOMETER, 1.0, wake_factor(readings["shore_m"]))
 
 
 def direct_readings(placed: Placed, source: int, model: Model) -> list[Reading]:

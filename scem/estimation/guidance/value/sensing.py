@@ -6,7 +6,13 @@ from scem.estimation.estimate import Estimate
 from scem.estimation.filter.layout import CONTROLS, LOG_VOLUME
 from scem.estimation.guidance.value.film import Film
 from scem.estimation.sensors.flow import unnested_variance
-from scem.estimation.sensors.readings import ANEMOMETER, METER, UNSTATED_SIGMA_M_S, WAKE_M
+from scem.estimation.sensors.readings import (
+    ANEMOMETER,
+    METER,
+    UNSTATED_SIGMA_M_S,
+    shore_distance_m,
+    wake_factor,
+)
 from scem.estimation.slick.motion import SHIFTS, SLICK_STATES
 
 
@@ -24,8 +30,8 @@ class Sensing:
         rows = np.zeros((len(xy_m), 5, CONTROLS + SLICK_STATES), np.float32)
         current, wind = self._world.mode_values(state.nest, *xy_m.T)
         if "current" in sensors:
-            shore_m = coast.clearance_cells[coast.grid.cell(*xy_m.T)] * coast.grid.dx_m
-            unresolved_m_s = state.sizes.unresolved_m_s[METER] * (1 + 3 * np.exp(-shore_m / WAKE_M))
+            shore_m = shore_distance_m(coast, xy_m)
+            unresolved_m_s = state.sizes.unresolved_m_s[METER] * wake_factor(shore_m)
             variance = UNSTATED_SIGMA_M_S[METER] ** 2 + unresolved_m_s**2 + unnested_variance(state, current)
             rows[:, :2, :CONTROLS] = current / np.sqrt(variance)[:, None, None]
         if "wind" in sensors:
